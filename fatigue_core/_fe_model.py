@@ -169,7 +169,24 @@ class Coupling:
             raise FatigueError(f"a coupling is kinematic or distributing, not {self.kind!r}")
 
 
-Constraint = Support | Equation | Coupling
+@attrs.frozen(eq=False)
+class Pin:
+    """A rigid round pin, on an axis through the node ``reference``, that just fills the hole ``surface``.
+
+    The contact has no friction and no clearance, so stresses stay proportional to any positive multiple of the load.
+    Load or hold the reference node. The pin does not tilt.
+    """
+
+    reference: int
+    surface: Surface
+    axis: FloatArray = attrs.field(default=(0, 0, 1), converter=_vector, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        if not isinstance(self.surface, Surface) or not self.axis.any():
+            raise FatigueError("a pin needs a Surface, and an axis that is not zero")
+
+
+Constraint = Support | Equation | Coupling | Pin
 AppliedLoad = Force | Pressure | Traction | BodyForce
 
 
@@ -207,6 +224,10 @@ class Model:
         ):
             if indices.min() < 0 or indices.max() >= count:
                 raise FatigueError(f"a {type(item).__name__} names a {what} outside the mesh; give indices, not labels")
+
+    @property
+    def has_contact(self) -> bool:
+        return any(isinstance(constraint, Pin) for constraint in self.constraints)
 
     @cached_property
     def _sectioned(self) -> IntArray:

@@ -1,5 +1,6 @@
 """Solving a model with a solver from the registry."""
 
+import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -19,4 +20,9 @@ def solve(model: Model, solver: object = "embedded", *, stiffness: ArrayLike | N
                 f"stiffness needs a finite factor above 0 for each of {len(model.mesh.element_labels)} elements"
             )
     with named.blamed():
-        return named.model.solve(model, stiffness)
+        solution = named.model.solve(model, stiffness)
+    return (
+        attrs.evolve(solution, stress=attrs.evolve(solution.stress, has_contact=True))
+        if model.has_contact
+        else solution
+    )

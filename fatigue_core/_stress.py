@@ -71,6 +71,8 @@ class StressField:
     """MPa per unit of ``stress``, if the file states its unit."""
     length_unit: float | None = None
     """mm per unit of ``coordinates``, if the file states its unit."""
+    has_contact: bool = False
+    """Whether the stresses hold only for positive multiples of the load."""
 
     def __attrs_post_init__(self) -> None:
         for name in (*_LABELS, "coordinates"):

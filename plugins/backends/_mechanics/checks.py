@@ -8,6 +8,7 @@ from fatigue_core.toolkit import FloatArray, warn
 
 from .._element_types import solid_nodes
 from .constraints import Freedoms, motions, resolve, rigid_motion
+from .contact import Gaps, gaps_of
 from .loads import is_axisymmetric, is_plane, nodal_loads
 from .shapes import gauss_rule, shape
 
@@ -23,16 +24,17 @@ class Problem:
     model: fe.Model
     loads: FloatArray
     freedoms: Freedoms
+    gaps: Gaps
 
 
 def checked(model: fe.Model) -> Problem:
     _check_elements(model)
-    loads = nodal_loads(model)
-    freedoms = resolve(model, loads)
-    _check_held(model, freedoms)
+    loads, gaps = nodal_loads(model), gaps_of(model)
+    freedoms = resolve(model, loads, gaps)
+    _check_held(model, freedoms, gaps)
     if not loads.any() and not np.nan_to_num(freedoms.prescribed).any():
         warn("The model has no load and no prescribed displacement, so every stress is zero.")
-    return Problem(model, loads, freedoms)
+    return Problem(model, loads, freedoms, gaps)
 
 
 def _check_elements(model: fe.Model) -> None:
@@ -73,7 +75,7 @@ def inverted(model: fe.Model, element: int) -> FatigueError:
     )
 
 
-def _check_held(model: fe.Model, freedoms: Freedoms) -> None:
+def _check_held(model: fe.Model, freedoms: Freedoms, gaps: Gaps) -> None:
     """Each connected body may move rigidly; the constraints must leave no such motion open."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
@@ -98,7 +100,7 @@ def _check_held(model: fe.Model, freedoms: Freedoms) -> None:
 
     # Only the freedoms that a constraint touches matter. Those of reference nodes count as motions of their own.
     held = np.flatnonzero(~np.isnan(freedoms.prescribed))
-    equations = [terms | {dof: -1.0} for dof, terms in freedoms.dependent.items()]
+    equations = [terms | {dof: -1.0} for dof, terms in freedoms.dependent.items()] + list(gaps.terms())
     rows = np.r_[np.arange(len(held)), [len(held) + row for row, terms in enumerate(equations) for _ in terms]]
     dofs = np.r_[held, [dof for terms in equations for dof in terms]].astype(np.int64)
     weights = np.r_[np.ones(len(held)), [weight for terms in equations for weight in terms.values()]]

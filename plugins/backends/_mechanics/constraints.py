@@ -13,6 +13,7 @@ import numpy as np
 from fatigue_core import FatigueError, fe
 from fatigue_core.toolkit import FloatArray
 
+from .contact import Gaps
 from .loads import is_axisymmetric, is_plane, nodal_areas
 
 Terms = dict[int, float]
@@ -57,7 +58,7 @@ def rigid_motion(arms: FloatArray) -> FloatArray:
     return matrix
 
 
-def resolve(model: fe.Model, loads: FloatArray) -> Freedoms:
+def resolve(model: fe.Model, loads: FloatArray, gaps: Gaps) -> Freedoms:
     """Raises if a load or a displacement acts where nothing could take it."""
     mesh = model.mesh
     active: Any = np.zeros((len(mesh.coordinates), 6), bool)
@@ -65,7 +66,7 @@ def resolve(model: fe.Model, loads: FloatArray) -> Freedoms:
         active[block.nodes.ravel(), : 2 if is_plane(model) else 3] = True
     equations = list(_equations(model, active))
     active = active.ravel()
-    active[[dof for terms in equations for dof in terms]] = True
+    active[[dof for terms in (*equations, *gaps.terms()) for dof in terms]] = True
     prescribed = np.full(len(active), np.nan)
     for support in model.constraints:
         if isinstance(support, fe.Support):

@@ -19,7 +19,7 @@ from .._process import work_folder
 from ..deck._deck import Deck
 from ..deck._native import NativeSolver
 from ..deck._steps import Step
-from ..deck._write import ODB_OUTPUT, write_problem
+from ..deck._write import ODB_OUTPUT, Dialect, write_problem
 from ._bridge import JOB, Launcher, failure, load, text_of
 from ._odb import OdbSource, stress_field
 
@@ -52,7 +52,7 @@ class Abaqus(NativeSolver):
     def solve(self, model: fe.Model, stiffness: FloatArray | None = None) -> fe.Solution:
         problem, count = checked(model), len(model.mesh.coordinates)
         with work_folder(self.keep) as folder, work_folder() as exchange:
-            write_problem(problem, folder / f"{JOB}.inp", stiffness, ODB_OUTPUT)
+            write_problem(problem, folder / f"{JOB}.inp", stiffness, Dialect())
             source = OdbSource(command=self.command, timeout=self.timeout)
             reply = source.fetch(self._run(folder), exchange, displacements=True)
             field = stress_field(exchange, reply)

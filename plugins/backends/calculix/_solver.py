@@ -12,7 +12,7 @@ from fatigue_core import FatigueError, Mesh, StressField, fe
 from fatigue_core.toolkit import FloatArray, Range, thread_count, warn
 
 from .._frames import Position
-from .._mechanics.checks import checked
+from .._mechanics.checks import Problem, checked
 from .._mechanics.loads import is_plane
 from .._mechanics.recovery import point_field
 from .._process import excerpt, find_program, run_program, work_folder
@@ -21,12 +21,18 @@ from ..deck._cards import UnsupportedError
 from ..deck._deck import Deck
 from ..deck._native import NativeSolver
 from ..deck._steps import Step
-from ..deck._write import write_problem
+from ..deck._write import Dialect, number, write_problem
 from ._as_is import write_as_is
 from ._dat import find_tables, read_table, stresses_in
 from ._frd import Results, largest_displacement
 
 _OUTPUT = "*NODE PRINT, NSET=NALL\nU\n*EL PRINT, ELSET=EALL\nS\n"
+# In a linear step ccx silently treats a gap as a two-way spring. An unused plastic material makes it iterate,
+# without the large strains of NLGEOM; the controls tighten its tolerance and allow the iterations.
+_CONTACT_STEP = (
+    "*MATERIAL, NAME=UNUSED\n*ELASTIC\n1., 0.\n*PLASTIC\n1., 0.\n*STEP, NLGEOM=NO\n"
+    "*CONTROLS, PARAMETERS=FIELD\n1e-5, 1e-4\n*CONTROLS, PARAMETERS=TIME INCREMENTATION\n50, 50, 50, 50\n*STATIC\n"
+)
 _OWN_TYPES = re.compile(r"(?:CPS|CPE|CAX)(?:3|4R?|6|8R?)|C3D(?:4|6|8[RI]?|10|15|20R?)")
 _LAYERS = {2: 2, 8: 2, 9: 3, 27: 3}
 """How many layers of integration points a plane element's slab has, by their total."""
@@ -60,7 +66,7 @@ class Calculix(NativeSolver):
         )
         problem = attrs.evolve(problem, model=_as_plane_strain(model, thin))
         with work_folder(self.keep) as folder:
-            write_problem(problem, folder / "fatigue-job.inp", stiffness, _OUTPUT, _nearest_type)
+            write_problem(problem, folder / "fatigue-job.inp", stiffness, _dialect(problem))
             self._run(program, folder, model.mesh)
             file = TextFile(Path("CalculiX's .dat"), (folder / "fatigue-job.dat").read_bytes().replace(b"\r", b""))
         tables = {table.what: table for table in find_tables(file)}
@@ -90,8 +96,8 @@ class Calculix(NativeSolver):
         with work_folder(self.keep) as folder:
             write_as_is(deck, step, folder / "fatigue-job.inp")
             self._run(program, folder, None)
-            number = str(next(number for number, other in enumerate(deck.steps, 1) if other is step))
-            field = Results(step=number, frame=frame).read(folder / "fatigue-job.frd")
+            place = str(next(count for count, other in enumerate(deck.steps, 1) if other is step))
+            field = Results(step=place, frame=frame).read(folder / "fatigue-job.frd")
             moved = largest_displacement(folder / "fatigue-job.frd")
         if field.mesh is not None and moved > _RUNAWAY * np.ptp(field.mesh.coordinates, axis=0).max():
             raise FatigueError(
@@ -101,7 +107,7 @@ class Calculix(NativeSolver):
             "CalculiX ran the deck as it is, without our checks of supports and loads, and gave stresses averaged at"
             " the nodes. Stress-life assumes elasticity."
         )
-        return attrs.evolve(_with_sets(field, deck), step=step.name, frames={step.name: field.frames[number]})
+        return attrs.evolve(_with_sets(field, deck), step=step.name, frames={step.name: field.frames[place]})
 
     def _program(self) -> str:
         return find_program(self.command, "FATIGUE_CCX", "ccx", "Install CalculiX (on Debian: calculix-ccx)")
@@ -128,6 +134,18 @@ class Calculix(NativeSolver):
             raise FatigueError(
                 f'CalculiX ignored the parameter {ignored[1].strip()}; remove it, or use solver = "abaqus"'
             )
+
+
+def _dialect(problem: Problem) -> Dialect:
+    if not len(problem.gaps):
+        return Dialect(_OUTPUT, _nearest_type)
+    model = problem.model
+    size = np.ptp(model.mesh.coordinates, axis=0).max()
+    stiffness = model.per_element("E").max() * (model.per_element("thickness").max() if is_plane(model) else size / 10)
+    force = np.abs(problem.loads).max() or stiffness * np.nanmax(np.abs(problem.freedoms.prescribed)) or 1
+    # ccx's gap is a penalty spring that also pulls a little: make it stiff, and the pull negligible.
+    items = f", , {number(1e3 * stiffness)}, {number(1e-9 * force)}"
+    return Dialect(_OUTPUT, _nearest_type, gap_items=items, opening=_CONTACT_STEP)
 
 
 def _as_plane_strain(model: fe.Model, thin: np.ndarray) -> fe.Model:

@@ -1,4 +1,4 @@
-"""The keywords above the first step: materials, sections, equations and couplings."""
+"""The keywords above the first step: materials, sections, equations, couplings and pins."""
 
 import re
 from collections.abc import Iterator
@@ -12,6 +12,7 @@ from fatigue_core.toolkit import FloatArray, choose, warn
 
 from ._assembly import Assembly
 from ._cards import Card, Line
+from ._pins import read_pins
 from ._surfaces import Surfaces
 
 # These change nothing in a linear static step unless a keyword that is refused refers to them.
@@ -28,6 +29,7 @@ _INERT = {
     *("HEADING", "PREPRINT", "RESTART", "SURFACE", "AMPLITUDE", "ORIENTATION", "PHYSICALCONSTANTS", "TIMEPOINTS"),
     *("SURFACEINTERACTION", "FRICTION", "SURFACEBEHAVIOR", "FILTER", "FILEFORMAT", "DIAGNOSTICS", "CONSTRAINTCONTROLS"),
     *("DISTRIBUTIONTABLE", "DISTRIBUTION", "BOUNDARY", "KINEMATIC", "DISTRIBUTING", "MATERIAL", "SOLIDSECTION"),
+    *("RIGIDBODY", "CONTACTPAIR"),
     *_INERT_PROPERTIES,
 }
 _OTHER_BEHAVIOUR = re.compile(
@@ -40,14 +42,14 @@ _OTHER_BEHAVIOUR = re.compile(
 @attrs.frozen
 class Definitions:
     sections: list[fe.Section]
-    constraints: list[fe.Equation | fe.Coupling]
+    constraints: list[fe.Equation | fe.Coupling | fe.Pin]
     densities: FloatArray
     """Of each element; NaN where the material gives none, and inf where it depends on temperature."""
 
 
 def read_definitions(assembly: Assembly, cards: list[tuple[str, Card]], surfaces: Surfaces) -> Definitions:
     materials: dict[str, dict[str, Card]] = {}
-    constraints: list[fe.Equation | fe.Coupling] = []
+    constraints: list[fe.Equation | fe.Coupling | fe.Pin] = []
     material: dict[str, Card] | None = None
     for index, (scope, card) in enumerate(cards):
         if card.name == "MATERIAL":
@@ -68,6 +70,7 @@ def read_definitions(assembly: Assembly, cards: list[tuple[str, Card]], surfaces
             raise card.unsupported(f" of type {card.option('TYPE')}")
         elif card.name not in _INERT and not card.name.startswith(("SECTIONCONTROLS", "CONNECTOR", "INTEGRATEDOUTPUT")):
             raise card.unsupported()
+    constraints += read_pins(assembly, surfaces)
     sections, densities = [], np.full(len(assembly.mesh.element_labels), np.nan)
     for scope, card in cards:
         if card.name == "SOLIDSECTION":

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import attrs
 import numpy as np
 
 from fatigue_core import fe
@@ -15,29 +16,43 @@ from .._mechanics.loads import is_plane
 ODB_OUTPUT = "*OUTPUT, FIELD\n*NODE OUTPUT\nU\n*ELEMENT OUTPUT\nS\n"
 
 
+@attrs.frozen
+class Dialect:
+    """What differs between one solver's decks and another's."""
+
+    output: str = ODB_OUTPUT
+    type_for: Callable[[str], str] = str
+    material_for: Callable[[float, float], tuple[str, str]] = lambda E, nu: (
+        f"*ELASTIC\n{number(E)}, {number(nu)}\n",
+        "",
+    )
+    """From E and ν to the lines below *Material, and those below the section."""
+    gap_items: str = ""
+    opening: str = "*STEP\n*STATIC\n"
+
+
 def write_deck(model: fe.Model, path: str | os.PathLike[str]) -> None:
     """Write a flat deck of the model.
 
     Nodes and elements are numbered from 1 in the mesh's order. Distributed loads become nodal forces, and
-    couplings become equations.
+    couplings become equations, and pins become gap elements.
     """
     path = Path(path)
     with staged(path.parent) as stage:
-        write_problem(checked(model), stage / path.name, None, ODB_OUTPUT)
+        write_problem(checked(model), stage / path.name, None, Dialect())
 
 
-def write_problem(
-    problem: Problem, path: Path, stiffness: FloatArray | None, output: str, type_for: Callable[[str], str] = str
-) -> None:
+def write_problem(problem: Problem, path: Path, stiffness: FloatArray | None, dialect: Dialect) -> None:
     with path.open("w", encoding="ascii", newline="\n") as file:
         file.write("*HEADING\nWritten by fatigue-core\n")
-        file.writelines(_mesh_lines(problem, type_for))
-        file.writelines(_section_lines(problem.model, stiffness))
-        file.writelines(_constraint_lines(problem))
-        file.write(output + "*END STEP\n")
+        file.writelines(_mesh_lines(problem, dialect.type_for))
+        file.writelines(_section_lines(problem.model, stiffness, dialect))
+        file.writelines(_gap_lines(problem, dialect))
+        file.writelines(_constraint_lines(problem, dialect))
+        file.write(dialect.output + "*END STEP\n")
 
 
-def _number(value: float) -> str:
+def number(value: float) -> str:
     # CalculiX reads at most 20 characters of a number.
     return f"{value if abs(value) > 1e-99 else 0:.13e}"
 
@@ -50,7 +65,7 @@ def _turning_nodes(problem: Problem) -> dict[int, int]:
     """Solids have no rotations, so a reference node's are the displacements of one more node."""
     count = len(problem.loads)
     turning = np.flatnonzero(problem.freedoms.active.reshape(-1, 6)[:, 3:].any(axis=1))
-    return {node: count + number for number, node in enumerate(turning.tolist())}
+    return {node: count + row for row, node in enumerate(turning.tolist())}
 
 
 def _mesh_lines(problem: Problem, type_for: Callable[[str], str]) -> Iterator[str]:
@@ -58,7 +73,7 @@ def _mesh_lines(problem: Problem, type_for: Callable[[str], str]) -> Iterator[st
     places = mesh.coordinates[[*range(len(mesh.coordinates)), *_turning_nodes(problem)]]
     yield "*NODE, NSET=NALL\n"
     for label, place in enumerate(places[:, : 2 if is_plane(problem.model) else 3].tolist(), 1):
-        yield f"{label}, {', '.join(map(_number, place))}\n"
+        yield f"{label}, {', '.join(map(number, place))}\n"
     first = 1
     for block in mesh.blocks:
         yield f"*ELEMENT, TYPE={type_for(block.type.upper())}, ELSET=EALL\n"
@@ -66,19 +81,27 @@ def _mesh_lines(problem: Problem, type_for: Callable[[str], str]) -> Iterator[st
         first += len(block.labels)
 
 
-def _section_lines(model: fe.Model, stiffness: FloatArray | None) -> Iterator[str]:
+def _section_lines(model: fe.Model, stiffness: FloatArray | None, dialect: Dialect) -> Iterator[str]:
     moduli = model.per_element("E") * (1 if stiffness is None else stiffness)
     properties = np.column_stack([moduli, model.per_element("nu"), model.per_element("thickness")])
     kinds, which, counts = np.unique(properties, axis=0, return_inverse=True, return_counts=True)
     groups = np.split(np.argsort(which.ravel(), kind="stable") + 1, np.cumsum(counts)[:-1])
-    for number, ((E, nu, thickness), labels) in enumerate(zip(kinds, groups, strict=True), 1):
-        yield f"*ELSET, ELSET=E{number}\n{_wrapped(labels.tolist())}"
-        yield f"*MATERIAL, NAME=M{number}\n*ELASTIC\n{_number(E)}, {_number(nu)}\n"
-        yield f"*SOLID SECTION, ELSET=E{number}, MATERIAL=M{number}\n"
-        yield f"{_number(thickness)}\n" if model.mesh.blocks[0].type.upper().startswith("CP") else ""
+    for group, ((E, nu, thickness), labels) in enumerate(zip(kinds, groups, strict=True), 1):
+        material, below_section = dialect.material_for(E, nu)
+        yield f"*ELSET, ELSET=E{group}\n{_wrapped(labels.tolist())}*MATERIAL, NAME=M{group}\n{material}"
+        yield f"*SOLID SECTION, ELSET=E{group}, MATERIAL=M{group}\n"
+        yield f"{number(thickness)}\n" if model.mesh.blocks[0].type.upper().startswith("CP") else ""
+        yield below_section
 
 
-def _constraint_lines(problem: Problem) -> Iterator[str]:
+def _gap_lines(problem: Problem, dialect: Dialect) -> Iterator[str]:
+    gaps, first = problem.gaps, len(problem.model.mesh.element_labels) + 1
+    for label, (pin, node, normal) in enumerate(zip(gaps.pins, gaps.nodes, gaps.normals, strict=True), first):
+        yield f"*ELEMENT, TYPE=GAPUNI, ELSET=G{label}\n{label}, {pin + 1}, {node + 1}\n"
+        yield f"*GAP, ELSET=G{label}\n0., {', '.join(map(number, normal))}{dialect.gap_items}\n"
+
+
+def _constraint_lines(problem: Problem, dialect: Dialect) -> Iterator[str]:
     turning, freedoms = _turning_nodes(problem), problem.freedoms
 
     def place(index: int) -> tuple[int, int]:
@@ -87,17 +110,21 @@ def _constraint_lines(problem: Problem) -> Iterator[str]:
         return (node + 1, dof + 1) if dof < 3 else (turning[node] + 1, 1 if is_plane(problem.model) else dof - 2)
 
     held = {index: freedoms.prescribed[index] for index in np.flatnonzero(~np.isnan(freedoms.prescribed)).tolist()}
+    # A gap element gives the pin all three translations.
+    held |= {
+        6 * pin + i: 0.0 for pin in problem.gaps.pins.tolist() for i in range(3) if not freedoms.active[6 * pin + i]
+    }
     for index, terms in freedoms.dependent.items():
         if not terms:
             held[index] = 0.0
             continue
         yield f"*EQUATION\n{len(terms) + 1}\n"
         for other, weight in ((index, -1.0), *terms.items()):
-            yield "{}, {}, {}\n".format(*place(other), _number(weight))
-    yield "*STEP\n*STATIC\n*BOUNDARY\n"
+            yield "{}, {}, {}\n".format(*place(other), number(weight))
+    yield dialect.opening + "*BOUNDARY\n"
     for index, value in held.items():
-        yield "{0}, {1}, {1}, {2}\n".format(*place(index), _number(value))
+        yield "{0}, {1}, {1}, {2}\n".format(*place(index), number(value))
     loads = problem.loads.ravel()
     yield "*CLOAD\n" if loads.any() else ""
     for index in np.flatnonzero(loads).tolist():
-        yield "{}, {}, {}\n".format(*place(index), _number(loads[index]))
+        yield "{}, {}, {}\n".format(*place(index), number(loads[index]))

@@ -1,6 +1,7 @@
 """The ``embedded`` solver."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Any
 
 import attrs
@@ -9,9 +10,10 @@ import numpy as np
 from fatigue_core import FatigueError, fe
 from fatigue_core.toolkit import FloatArray, IntArray, progress, warn
 
-from .._mechanics.checks import checked, inverted
+from .._mechanics.checks import Problem, checked, inverted
 from .._mechanics.recovery import point_field
 from ._elements import PLANE_TYPES, Elements, plane_elements
+from ._softening import Softening
 from ._system import Stiffness, solve_system
 
 MAX_UNKNOWNS = 5_000_000
@@ -23,28 +25,42 @@ _MOST_HOURGLASS_ENERGY = 0.05
 
 @attrs.frozen
 class Embedded:
-    """Linear plane stress and plane strain, with Abaqus's CPS and CPE elements of 3, 4, 6 and 8 nodes."""
+    """Elastic plane stress and plane strain, with Abaqus's CPS and CPE elements of 3, 4, 6 and 8 nodes, and pins."""
 
     def solve(self, model: fe.Model, stiffness: FloatArray | None = None) -> fe.Solution:
-        if other := [block.type for block in model.mesh.blocks if not PLANE_TYPES.fullmatch(block.type.upper())]:
-            raise FatigueError(
-                f"the embedded solver has only plane CPS and CPE elements, not {other[0]!r};"
-                ' set source.solver to "calculix" or "abaqus"'
-            )
-        if 2 * len(model.mesh.coordinates) > MAX_UNKNOWNS:
-            raise FatigueError(f"the embedded solver takes at most {MAX_UNKNOWNS:,} unknowns; use a coarser mesh")
-        with progress("Solving", 4) as advance:
-            problem = checked(model)
+        with progress("Solving", 3) as advance:
+            problem = _checked(model)
             advance(1)
             # The strain matrices are large, so only a small model keeps them for the stresses.
             kept = list(_batches(model, stiffness)) if len(model.mesh.element_labels) <= _KEPT_ELEMENTS else None
             parts = ((dofs, elements.stiffness()) for _, dofs, elements in kept or _batches(model, stiffness))
-            matrix = Stiffness.of(parts, problem.loads.size)
-            advance(1)
-            displacements = solve_system(problem, matrix)
+            system, matrix = solve_system(problem, parts)
+            displacements = system.displacements
+            del system
             advance(1)
             field = point_field(model.mesh, *_stresses(kept or _batches(model, stiffness), matrix, displacements))
         return fe.Solution(displacements.reshape(-1, 6)[:, :3].copy(), field)
+
+    def softening(self, model: fe.Model) -> Softening:
+        batches = list(_batches(model, None))
+        system = solve_system(_checked(model), ((dofs, elements.stiffness()) for _, dofs, elements in batches))[0]
+        return Softening.of(system, batches, partial(_effective_stress, model))
+
+
+def _effective_stress(model: fe.Model, stiffness: FloatArray) -> FloatArray:
+    field = Embedded().solve(model, stiffness).stress
+    return field.stress / stiffness[model.mesh.find_elements(field.labels["element"], field.instance), None]
+
+
+def _checked(model: fe.Model) -> Problem:
+    if other := [block.type for block in model.mesh.blocks if not PLANE_TYPES.fullmatch(block.type.upper())]:
+        raise FatigueError(
+            f"the embedded solver has only plane CPS and CPE elements, not {other[0]!r};"
+            ' set source.solver to "calculix" or "abaqus"'
+        )
+    if 2 * len(model.mesh.coordinates) > MAX_UNKNOWNS:
+        raise FatigueError(f"the embedded solver takes at most {MAX_UNKNOWNS:,} unknowns; use a coarser mesh")
+    return checked(model)
 
 
 def _batches(model: fe.Model, stiffness: FloatArray | None) -> Iterator[tuple[IntArray, IntArray, Elements]]:

@@ -1,6 +1,8 @@
 """Solving K u = f under the model's constraints."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import chain
 from typing import Any
 
 import attrs
@@ -10,7 +12,9 @@ from fatigue_core import FatigueError
 from fatigue_core.toolkit import FloatArray, IntArray
 
 from .._mechanics.checks import Problem
+from ._ports import port_forces
 
+MAX_GAPS = 4000
 _SINGULAR_RESPONSE = 1e14
 _LONG_EQUATION = 20
 _ANCHORS = 5
@@ -56,7 +60,52 @@ class Stiffness:
         )
 
 
-def solve_system(problem: Problem, stiffness: Stiffness) -> FloatArray:
+@attrs.frozen(eq=False)
+class System:
+    """A solved model, whose factors answer for further forces. Vectors hold six degrees of freedom per node."""
+
+    response: Callable[[FloatArray], FloatArray]
+    """The displacements that forces add, with a spring in every gap."""
+    sprung: FloatArray
+    """The displacements under the model's loads, with those springs."""
+    openings: Any
+    """The sparse matrix from displacements to the gaps' openings."""
+    spring: float
+    gap_flexibility: FloatArray
+    closed: Any
+    displacements: FloatArray
+
+
+def solve_system(problem: Problem, elements: Iterable[tuple[IntArray, FloatArray]]) -> tuple[System, Stiffness]:
+    from scipy.sparse import csr_array
+
+    gaps, size, spring = problem.gaps, problem.loads.size, 0.0
+    if len(gaps) > MAX_GAPS:
+        raise FatigueError(f"the embedded solver takes at most {MAX_GAPS:,} nodes in contact; use a coarser mesh")
+    dofs: Any = (6 * np.column_stack([gaps.nodes, gaps.pins])[:, :, None] + [0, 1]).reshape(-1, 4)
+    weights: Any = np.hstack([gaps.normals[:, :2], -gaps.normals[:, :2]])
+    if len(gaps):
+        spring = float(np.median(problem.model.per_element("E") * problem.model.per_element("thickness")))
+        elements = chain(elements, [(dofs, spring * weights[:, :, None] * weights[:, None])])
+    stiffness = Stiffness.of(elements, size)
+    response, sprung = _factorised(problem, stiffness)
+    openings = csr_array((weights.ravel(), dofs.ravel(), 4 * np.arange(len(gaps) + 1)), (len(gaps), size))
+    if not len(gaps):
+        return System(response, sprung, openings, spring, np.empty((0, 0)), np.empty(0, bool), sprung), stiffness
+    flexibility = np.array([openings @ response(openings[[gap]].toarray()[0]) for gap in range(len(gaps))])
+    # Supports on both sides of a gap leave no force for it to decide.
+    movable = spring * flexibility.diagonal() > 1e-12
+    openings, flexibility = openings[movable], flexibility[movable][:, movable]
+    forces, closed = port_forces(flexibility, openings @ sprung, spring, movable[movable], np.empty((0, 0)))
+    displacements = sprung + response(openings.T @ forces)
+    return System(response, sprung, openings, spring, flexibility, closed, displacements), stiffness
+
+
+def _response(expand: Any, factors: Any, multipliers: int, forces: FloatArray) -> FloatArray:
+    return expand @ factors.solve(np.r_[forces @ expand, np.zeros(multipliers)])[: expand.shape[1]]
+
+
+def _factorised(problem: Problem, stiffness: Stiffness) -> tuple[Callable[[FloatArray], FloatArray], FloatArray]:
     from ._cholesky import NotPositiveError, factorise
     from ._dissection import node_ranks
 
@@ -68,7 +117,7 @@ def solve_system(problem: Problem, stiffness: Stiffness) -> FloatArray:
     short = {dof: terms for dof, terms in dependent.items() if not stiff[dof] or len(terms) <= _LONG_EQUATION}
     expand, given, free = attrs.evolve(problem.freedoms, dependent=short).expansion()
     if not len(free):
-        return given
+        return np.zeros_like, given
     matrix, forces = stiffness.reduced(expand), expand.T @ (problem.loads.ravel() - stiffness.times(given))
     scale = np.sqrt(np.r_[matrix.diagonal().clip(0), np.zeros(len(long))])
     ranks = node_ranks(problem.model.mesh)[free // 6]
@@ -89,11 +138,11 @@ def solve_system(problem: Problem, stiffness: Stiffness) -> FloatArray:
         # a random one cannot.
         response = np.abs(scale * factors.solve(scale * np.random.default_rng(0).normal(size=len(scale))))
         if response.max() < _SINGULAR_RESPONSE / np.sqrt(len(free)):
-            return expand @ factors.solve(forces)[: len(free)] + given
+            return partial(_response, expand, factors, len(long)), expand @ factors.solve(forces)[: len(free)] + given
         weakest = int(response[: len(free)].argmax())
     raise FatigueError(
         f"the model is unconstrained or a mechanism near {problem.model.mesh.describe_node(free[weakest] // 6)}:"
-        " look for pieces that meet at a single node, or a lone reduced-integration element"
+        " look for pieces that meet at a single node, a loose pin, or a lone reduced-integration element"
     )
 
 

@@ -100,11 +100,15 @@ class _Transfer:
         rows, places = np.nonzero((2 * edges + (t[:, 0] > t[:, 1]))[:, None] == codes)
         return fe.Surface(elements[rows], numbers[rows] + 1), places
 
-    def ties(self) -> Iterator[fe.Equation | fe.Coupling]:
+    def ties(self) -> Iterator[fe.Equation | fe.Coupling | fe.Pin]:
         _, _, edges, nodes, t = self.sides
         for number, old in enumerate(self.outline.model.constraints):
             if isinstance(old, fe.Equation):
                 yield attrs.evolve(old, nodes=[self.copies(node)[0] for node in old.nodes])
+            elif isinstance(old, fe.Pin):
+                yield attrs.evolve(
+                    old, reference=int(self.copies(old.reference)[0]), surface=self.surface(old.surface)[0]
+                )
             elif isinstance(old, fe.Coupling):
                 if isinstance(old.region, fe.Surface):
                     region: Any = self.surface(old.region)[0]
