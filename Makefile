@@ -1,13 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint benchmark validation
 
 demo: .venv/.has-core
 	$(BIN)/fatigue example plate-with-hole --out demo
 
 test: .venv/.has-test
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q -n 2
 
 lint: .venv/.has-lint
 	$(BIN)/ruff check .
@@ -16,7 +16,10 @@ lint: .venv/.has-lint
 	$(BIN)/lint-imports
 
 benchmark: .venv/.has-benchmark
-	for script in benchmarks/[a-z]*.py; do $(BIN)/python $$script || exit; done
+	$(BIN)/python docs/refresh.py benchmarks
+
+validation: .venv/.has-test
+	$(BIN)/python docs/refresh.py validation
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

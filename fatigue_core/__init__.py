@@ -7,24 +7,40 @@ from . import fe
 from ._crack_state import CrackState
 from ._cycle import Cycle
 from ._errors import FatigueError, FatigueWarning
-from ._job import Crack, CrackJob, CrackMethod, LifeJob, LifeMethod, Load, Output
+from ._job import (
+    Block,
+    Crack,
+    CrackJob,
+    CrackMethod,
+    DamageJob,
+    DamageMethod,
+    LifeJob,
+    LifeMethod,
+    Load,
+    Output,
+    Sampling,
+)
 from ._material import Material
 from ._mesh import ElementBlock, Mesh
 from ._models import create_model
 from ._registry import register, unregister
-from ._result import CrackResult, LifeResult, Result
+from ._result import CrackResult, DamageResult, LifeResult, Result, SampledResult
 from ._run import run
 from ._source import Source, read_stress
 from ._stress import StressField
 from .hookspecs import hookimpl
 
 __all__ = [
+    "Block",
     "Crack",
     "CrackJob",
     "CrackMethod",
     "CrackResult",
     "CrackState",
     "Cycle",
+    "DamageJob",
+    "DamageMethod",
+    "DamageResult",
     "ElementBlock",
     "FatigueError",
     "FatigueWarning",
@@ -36,6 +52,8 @@ __all__ = [
     "Mesh",
     "Output",
     "Result",
+    "SampledResult",
+    "Sampling",
     "Source",
     "StressField",
     "create_model",

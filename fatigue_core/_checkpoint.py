@@ -1,9 +1,10 @@
-"""Finished steps on disk. A run that is started again replays them without solving."""
+"""Finished steps and specimens on disk. A run that is started again does not compute them twice."""
 
 import hashlib
+import json
 import shutil
 import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ import numpy as np
 
 from ._arrays import FloatArray
 from ._crack_state import CrackState
+from ._errors import FatigueError
 from ._files import staged
 
 CHECKPOINT_SCHEMA = 1
@@ -54,6 +56,33 @@ class Checkpoints:
         with staged(file.parent) as stage:
             np.savez(stage / file.name, schema=CHECKPOINT_SCHEMA, **attrs.asdict(state, recurse=False))
         return state
+
+
+@attrs.frozen
+class Journal:
+    """A line of JSON for each finished batch. A line that a kill has torn is passed over."""
+
+    workspace: Path | None
+    problem: bytes
+
+    def _file(self) -> Path:
+        return Path(self.workspace or "", _FOLDER, f"{self.problem.hex()[:24]}.jsonl")
+
+    def read(self) -> Iterator[list[Any]]:
+        if self.workspace is not None and self._file().is_file():
+            for line in self._file().read_bytes().splitlines():
+                with suppress(ValueError, LookupError, TypeError, RecursionError):
+                    if (saved := json.loads(line))["schema"] == CHECKPOINT_SCHEMA:
+                        yield from saved["rows"]
+
+    def add(self, rows: Iterable[list[Any]]) -> None:
+        if self.workspace is not None:
+            try:
+                self._file().parent.mkdir(parents=True, exist_ok=True)
+                with self._file().open("a", encoding="utf-8") as file:
+                    file.write("\n" + json.dumps({"schema": CHECKPOINT_SCHEMA, "rows": list(rows)}))
+            except OSError as error:
+                raise FatigueError(f"cannot write {self.workspace}: {error.strerror}; choose another folder") from None
 
 
 def discard_checkpoints(workspace: Path) -> None:

@@ -22,13 +22,13 @@ def thread_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def map_chunks(work: Callable[[slice], T], points: int, description: str) -> list[T]:
+def map_chunks(work: Callable[[slice], T], points: int, description: str, size: int = CHUNK_POINTS) -> list[T]:
     """Call ``work`` on consecutive slices of ``range(points)``; return the results in order.
 
     Python threads over GIL-free kernels, not numba's ``parallel``: they also spread plain NumPy
     models, and they survive a fork or a caller's own threads, which abort numba's thread pools.
     """
-    chunks = [slice(start, min(start + CHUNK_POINTS, points)) for start in range(0, points, CHUNK_POINTS)]
+    chunks = [slice(start, min(start + size, points)) for start in range(0, points, size)]
     if len(chunks) <= 1:
         return [work(chunk) for chunk in chunks]
     pool = ThreadPoolExecutor(thread_count())

@@ -34,6 +34,8 @@ Out = Annotated[
     Path | None, typer.Option("--out", metavar="DIR", help="Folder for the results. Default: NAME-results.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print only the summary, as JSON.")]
+Workers = Annotated[int | None, typer.Option(help="Processes for a study's specimens. Default: one per core.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")]
 ResultFile = Annotated[Path, typer.Argument(metavar="FILE", help="A result file, or a deck to solve first.")]
 Step = Annotated[str | None, typer.Option(help="Step name or number. Default: the last.")]
 Frame = Annotated[int | None, typer.Option(help="Frame (increment) number. Default: the last.")]
@@ -64,9 +66,15 @@ def _options(
 
 
 @app.command("run")
-def run_job(job: Annotated[Path, typer.Argument(help="A job file.")], out: Out = None, json: Json = False) -> None:
+def run_job(
+    job: Annotated[Path, typer.Argument(help="A job file.")],
+    out: Out = None,
+    json: Json = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
     """Run a job file and save its results."""
-    _run_and_save(job, out, job.parent / f"{job.stem}-results", json)
+    _run_and_save(job, out, job.parent / f"{job.stem}-results", json, workers=workers, scheduler=scheduler)
 
 
 @app.command()
@@ -141,6 +149,8 @@ def example(
         Path | None, typer.Option("--out", metavar="DIR", help="Folder to copy into. Default: NAME.")
     ] = None,
     json: Json = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Copy an example out and run it."""
     folders = resources.files("fatigue_core._examples").iterdir()
@@ -158,7 +168,7 @@ def example(
             if (target / file.name).exists() and (target / file.name).read_bytes() != file.read_bytes():
                 raise FatigueError(f"{target / file.name} has been edited and is kept; use 'fatigue run', or --out")
             (stage / file.name).write_bytes(file.read_bytes())
-    _run_and_save(target / "job.toml", None, target / "results", json)
+    _run_and_save(target / "job.toml", None, target / "results", json, workers=workers, scheduler=scheduler)
 
 
 @app.command()
@@ -167,8 +177,8 @@ def plugins(json: Json = False) -> None:
     _terminal.show_plugins(json)
 
 
-def _run_and_save(job: Any, out: Path | None, fallback: Path, json: bool) -> None:
-    result = run(job, progress=True, workspace=out or fallback)
+def _run_and_save(job: Any, out: Path | None, fallback: Path, json: bool, **where: Any) -> None:
+    result = run(job, progress=True, workspace=out or fallback, **where)
     files = result.save(out or result._folder or fallback, progress=True)
     discard_checkpoints(out or fallback)
     _terminal.show_result(result, files, json)

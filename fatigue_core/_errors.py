@@ -4,11 +4,12 @@ import difflib
 import math
 import numbers
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 import attrs
+import numpy as np
 
 _MOST_CHOICES_SHOWN = 30
 
@@ -83,9 +84,22 @@ def as_number(value: object) -> float:
     return float(value)
 
 
+class Draws(np.ndarray):
+    """In place of a number: its value at each point, where the points belong to different specimens."""
+
+
+def is_distribution(value: object) -> bool:
+    if isinstance(value, Mapping):
+        return any(str(key).casefold() == "distribution" for key in value)
+    return not isinstance(value, float) and any(hasattr(value, name) for name in ("at_scores", "ppf", "icdf"))
+
+
 @attrs.frozen(kw_only=True)
 class Range:
-    """An attrs validator for a finite number within bounds. ``None`` passes where it is the default."""
+    """An attrs validator for a finite number within bounds. ``None`` passes where it is the default.
+
+    A distribution passes too: its draws are checked when they take its place.
+    """
 
     above: float = -math.inf
     at_least: float = -math.inf
@@ -93,11 +107,19 @@ class Range:
     at_most: float = math.inf
 
     def __call__(self, instance: object, attribute: "attrs.Attribute[Any]", value: object) -> None:
-        if value is None and attribute.default is None:
+        if value is not None or attribute.default is not None:
+            self.check(attribute.name, value)
+
+    def check(self, key: str, value: object) -> None:
+        if type(value) is float and self.above < value < self.below and self.at_least <= value <= self.at_most:
             return
-        with under_key(attribute.name):
-            number = as_number(value)
-            if not (self.above < number < self.below and self.at_least <= number <= self.at_most):
-                bounds = {name: bound for name, bound in attrs.asdict(self).items() if math.isfinite(bound)}
-                wanted = " and ".join(f"{name.replace('_', ' ')} {bound:g}" for name, bound in bounds.items())
-                raise FatigueError(f"must be {wanted}, got {number:g}")
+        if isinstance(value, Draws):
+            self.check(key, float(value.min()))
+            self.check(key, float(value.max()))
+        elif not is_distribution(value):
+            with under_key(key):
+                number = as_number(value)
+                if not (self.above < number < self.below and self.at_least <= number <= self.at_most):
+                    bounds = {name: bound for name, bound in attrs.asdict(self).items() if math.isfinite(bound)}
+                    wanted = " and ".join(f"{name.replace('_', ' ')} {bound:g}" for name, bound in bounds.items())
+                    raise FatigueError(f"must be {wanted}, got {number:g}")

@@ -10,6 +10,7 @@ from typing import Any
 
 import attrs
 
+from ._context import setting
 from ._errors import FatigueWarning
 
 
@@ -27,12 +28,8 @@ _current: ContextVar[Ledger | None] = ContextVar("ledger", default=None)
 
 @contextmanager
 def open_ledger() -> Iterator[Ledger]:
-    ledger = Ledger()
-    token = _current.set(ledger)
-    try:
+    with setting(_current, ledger := Ledger()):
         yield ledger
-    finally:
-        _current.reset(token)
 
 
 def warn(message: str) -> None:
@@ -55,3 +52,11 @@ def note_input(path: Path) -> None:
         with path.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
         ledger.inputs[path] = {"path": str(path), "sha256": digest, "bytes": path.stat().st_size}
+
+
+def noted_inputs() -> list[object]:
+    return [entry["sha256"] for entry in (_current.get() or Ledger()).inputs.values()]
+
+
+def noted_warnings() -> list[str]:
+    return list((_current.get() or Ledger()).warnings)

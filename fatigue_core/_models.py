@@ -11,11 +11,12 @@ import attrs
 import numpy as np
 
 from ._arrays import FloatArray
-from ._errors import BadKeyError, FatigueError, choose, shown
+from ._errors import BadKeyError, FatigueError, choose, shown, under_key
 from ._ledger import note_model
 from ._registry import KINDS, RUN_TIME, registry
 from ._structure import structure
 
+_METHOD_KINDS = ("criterion", "sn_curve", "mean_stress", "damage", "direction", "growth", "stress_intensity")
 job_folder: ContextVar[Path] = ContextVar("job_folder", default=Path())
 """What the running job's paths are relative to."""
 
@@ -93,6 +94,19 @@ def build_model(kind: str, spec: object, inherited: Mapping[str, object] | None 
         raise FatigueError(f"an object takes no further keys, but got {', '.join(map(str, arguments))}")
     known = next((entry for entry in registry().of_kind(kind) if entry.model is type(spec)), None)
     return NamedModel(kind, known.name if known else type(spec).__name__, known.provider if known else RUN_TIME, spec)
+
+
+def method_models(method: Any) -> dict[str, NamedModel]:
+    """The models that a job's ``[method]`` table names, by kind."""
+    models: dict[str, NamedModel] = {}
+    for kind in (kind for kind in _METHOD_KINDS if hasattr(method, kind)):
+        spec, inherited = getattr(method, kind), {}
+        if kind == "mean_stress" and "sn_curve" in models:
+            spec, inherited = "goodman" if spec is None else spec, models["sn_curve"].parameters
+        if spec is not None or getattr(attrs.fields(type(method)), kind).default is not None:
+            with under_key(f"method.{kind}"):
+                models[kind] = build_model(kind, spec, inherited)
+    return models
 
 
 def create_model(kind: str, spec: object) -> Any:

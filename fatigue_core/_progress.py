@@ -2,9 +2,11 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING
+
+from ._context import setting
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -30,6 +32,10 @@ def showing_progress(wanted: bool) -> Iterator[None]:
         _bars.reset(token)
         if bars.live.is_started:
             bars.stop()
+
+
+def hiding_progress() -> AbstractContextManager[None]:
+    return setting(_bars, None)
 
 
 @contextmanager

@@ -25,6 +25,7 @@ class Kind:
 
 KINDS = {
     "source": Kind("fatigue_stress_sources", "stress source", "read"),
+    "signal": Kind("fatigue_signal_readers", "signal reader", "read_signals"),
     "criterion": Kind("fatigue_criteria", "criterion", "equivalent"),
     "mean_stress": Kind("fatigue_mean_stress_corrections", "mean-stress correction", "correct"),
     "sn_curve": Kind("fatigue_sn_curves", "S-N curve", "life"),
@@ -32,6 +33,8 @@ KINDS = {
     "growth": Kind("fatigue_growth_laws", "growth law", "rate"),
     "stress_intensity": Kind("fatigue_stress_intensities", "stress-intensity method", "prepare"),
     "damage": Kind("fatigue_damage_models", "damage model", "damage_rate"),
+    "distribution": Kind("fatigue_distributions", "distribution", "at_scores"),
+    "sampler": Kind("fatigue_samplers", "sampler", "draw"),
     "solver": Kind("fatigue_solvers", "solver", "solve"),
     "job_format": Kind("fatigue_job_formats", "job format", "read_job"),
     "command": Kind("fatigue_commands", "command", "add_to"),
@@ -86,7 +89,7 @@ class Registry:
                 )
         if len(claimants) > 1:
             both = " and ".join(f"{entry.name!r} of {entry.provider}" for entry in claimants)
-            fix = "name one in source.format" if kind == "source" else "uninstall one of them"
+            fix = f"name one in {kind}.format" if kind in ("source", "signal") else "uninstall one of them"
             raise FatigueError(f"{path}: could be read by {both}; {fix}")
         return claimants[0] if claimants else None
 

@@ -1,6 +1,7 @@
 """What a run returns, and saving it."""
 
 import json
+import math
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -34,6 +35,16 @@ class Findings:
     result_type: type["Result"]
     extra: dict[str, Any]
     """The attributes that ``result_type`` adds."""
+    parts: dict[str, "Findings"] = attrs.Factory(dict)
+    """Findings that become results of their own, as further attributes."""
+    pointwise: bool = False
+    """Whether each point's life depends on its own stress alone."""
+    job: Any = None
+    """The job that these are the findings of, if it is not the whole's."""
+
+
+def status_of(life: float) -> str:
+    return "infinite" if life == math.inf else "finite" if life > 0 else "static-failure"
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True)
@@ -52,7 +63,7 @@ class Result:
         return f"Result({figures})"
 
     def plot(self) -> "Figure":
-        """The contour of life or the crack's path, as a matplotlib figure."""
+        """The main picture, such as the contour of life or the crack's path, as a matplotlib figure."""
         return build_model("writer", "png").model.figure(self)
 
     def save(self, folder: str | os.PathLike[str] | None = None, *, progress: bool = False) -> list[Path]:
@@ -85,6 +96,29 @@ class LifeResult(Result):
 
     points: StressField
     """The source's stresses in MPa, before ``load.scale``, with their labels and mesh."""
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True)
+class DamageResult(LifeResult):
+    """``fields`` has ``life``, ``log_life``, ``incubation``, and the ``damage`` when the first point fails."""
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True)
+class SampledResult(Result):
+    """Arrays have one entry per specimen. ``fields`` and ``models`` are the median specimen's."""
+
+    samples: Mapping[str, FloatArray]
+    """The draws, by key path."""
+    lives: FloatArray
+    """``inf`` where a specimen never fails, and NaN where its run failed."""
+    runouts: Any
+    """Which lives are censored."""
+    stages: Mapping[str, FloatArray]
+    """For total life: the cycles of ``initiation`` and of ``growth``."""
+    errors: Mapping[int, str]
+    """Why a run failed, by the specimen's index."""
+    median: Result
+    """The result with every distribution at its median."""
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True)

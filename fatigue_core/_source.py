@@ -98,14 +98,14 @@ def load_source(source: Source) -> tuple[StressField, NamedModel | None]:
             field = source.stress if isinstance(source.stress, StressField) else StressField(source.stress)
     else:
         reader = _pick_reader(source.path, source.format, source.options)
-        field = _read(reader, source.path)
+        field = read_with(reader, source.path)
     if source.mesh is not None:
         with under_key("source.mesh"):
             field = _with_mesh(field, source.mesh if isinstance(source.mesh, Mesh) else _read_mesh(source.mesh))
     if source.set is not None:
         with under_key("source.set"):
             field = select_set(field, source.set)
-    return _in_mm_and_mpa(_with_coordinates(field), source.units), reader
+    return in_mm_and_mpa(_with_coordinates(field), source.units), reader
 
 
 def read_model(path: str | os.PathLike[str], **options: Any) -> Model:
@@ -117,14 +117,14 @@ def _read_model(path: Path, spec: object, options: Mapping[str, Any]) -> tuple[M
     reader = _pick_reader(path, spec, options)
     if not hasattr(reader.model, "read_model"):
         raise FatigueError(f"{path} holds results, not a model; give the deck")
-    return _read(reader, path, "read_model"), reader
+    return read_with(reader, path, "read_model"), reader
 
 
-def load_model(source: Source) -> tuple[Model, NamedModel | None, NamedModel]:
+def load_model(source: Source, *allowed: str) -> tuple[Model, NamedModel | None, NamedModel]:
     """The model in its own units, the reader that gave it, and the solver to use."""
     given = {key.casefold(): value for key, value in source.options.items()} | attrs.asdict(source, recurse=False)
     for key in ("stress", "set", "mesh", "position", "frame"):
-        if given.get(key) is not None:
+        if given.get(key) is not None and key not in allowed:
             raise BadKeyError(
                 f"source.{key}", "has no use here, as this analysis solves a whole deck or model; remove it"
             )
@@ -139,7 +139,7 @@ def load_model(source: Source) -> tuple[Model, NamedModel | None, NamedModel]:
 def _pick_reader(path: Path, spec: object, options: Mapping[str, Any]) -> NamedModel:
     require_file(path)
     if spec is None:
-        spec = _claimant(path)
+        spec = claimant("source", path)
     if isinstance(spec, str):
         with under_key("source.format"):
             cls = registry().find("source", spec).model
@@ -151,15 +151,15 @@ def _pick_reader(path: Path, spec: object, options: Mapping[str, Any]) -> NamedM
         return build_model("source", {**options, **table})
 
 
-def _claimant(path: Path) -> str:
-    if entry := registry().claimant("source", path):
+def claimant(kind: str, path: Path) -> str:
+    if entry := registry().claimant(kind, path):
         return entry.name
-    formats = listing(sorted(entry.name for entry in registry().of_kind("source")))
-    problem = f"{path}: no reader knows this kind of file. If it is misnamed, set source.format to one of: {formats}"
+    formats = listing(sorted(entry.name for entry in registry().of_kind(kind)))
+    problem = f"{path}: no reader knows this kind of file. If it is misnamed, set {kind}.format to one of: {formats}"
     raise FatigueError(". ".join([problem, *registry().failures]))
 
 
-def _read(reader: NamedModel, path: Path, method: str = "read") -> Any:
+def read_with(reader: NamedModel, path: Path, method: str = "read") -> Any:
     note_input(path)
     try:
         with reader.blamed():
@@ -176,7 +176,7 @@ def _read(reader: NamedModel, path: Path, method: str = "read") -> Any:
 
 def _read_mesh(path: Path) -> Mesh:
     reader = _pick_reader(path, None, {})
-    mesh = _read(reader, path, "read_mesh") if hasattr(reader.model, "read_mesh") else _read(reader, path).mesh
+    mesh = read_with(reader, path, "read_mesh") if hasattr(reader.model, "read_mesh") else read_with(reader, path).mesh
     if mesh is None:
         raise FatigueError(f"{path} holds no mesh")
     return mesh
@@ -217,7 +217,7 @@ def _with_coordinates(field: StressField) -> StressField:
     return attrs.evolve(field, coordinates=places[rows])
 
 
-def _in_mm_and_mpa(field: StressField, units: str | None) -> StressField:
+def in_mm_and_mpa(field: StressField, units: str | None) -> StressField:
     length, stress = UNITS[units or "mm-MPa"]
     if units and field.stress_unit and not math.isclose(field.stress_unit, stress, rel_tol=1e-4):
         raise BadKeyError("source.units", f"is {units!r}, but the file states another stress unit; remove the key")

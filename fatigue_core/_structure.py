@@ -5,6 +5,7 @@ import os
 import types
 import typing
 from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -12,7 +13,7 @@ from typing import Any, Literal, TypeVar
 import attrs
 import cattrs
 
-from ._errors import BadKeyError, FatigueError, as_number, choose, shown, under_key
+from ._errors import BadKeyError, Draws, FatigueError, as_number, choose, is_distribution, shown, under_key
 
 T = TypeVar("T")
 
@@ -81,13 +82,17 @@ def _converter(folder: Path) -> cattrs.Converter:
             members = members[:1] * len(value)
         if len(members) != len(value):
             raise FatigueError(f"expected a list of {len(members)} items, got {shown(value)}")
-        return typing.get_origin(hint)(map(converter.structure, value, members))
+        built = []
+        for index, (item, member) in enumerate(zip(value, members, strict=True)):
+            with under_key(str(index)) if attrs.has(member) else nullcontext():
+                built.append(converter.structure(item, member))
+        return typing.get_origin(hint)(built)
 
     converter.register_structure_hook_func(attrs.has, table)
     converter.register_structure_hook_func(lambda t: _origin(t) in (typing.Union, types.UnionType), union)
     converter.register_structure_hook_func(lambda t: _origin(t) in (tuple, list), items)
     converter.register_structure_hook_func(lambda t: _origin(t) is Literal, _literal)
-    converter.register_structure_hook(float, lambda value, _: as_number(value))
+    converter.register_structure_hook(float, _number)
     converter.register_structure_hook(int, lambda value, _: int(_of_type(value, numbers.Integral, "a whole number")))
     converter.register_structure_hook(bool, lambda value, _: _of_type(value, bool, "true or false"))
     converter.register_structure_hook(str, lambda value, _: _of_type(value, str, "text in quotes"))
@@ -112,6 +117,10 @@ def _type_hints(cls: type) -> dict[str, Any]:
 
 def _origin(hint: Any) -> Any:
     return typing.get_origin(hint)
+
+
+def _number(value: object, hint: object) -> object:
+    return value if isinstance(value, Draws) or is_distribution(value) else as_number(value)
 
 
 def _unchanged(value: object, hint: object) -> object:

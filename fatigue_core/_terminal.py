@@ -11,7 +11,7 @@ from ._cycle import Cycle
 from ._errors import FatigueError, listing
 from ._models import to_json
 from ._registry import KINDS, registry
-from ._result import LifeResult, Result
+from ._result import LifeResult, Result, SampledResult
 from ._stress import COMPONENTS, StressField, set_names
 from ._structure import argument_names
 
@@ -39,15 +39,40 @@ def show_result(result: Result, files: Sequence[Path], as_json: bool) -> None:
     if as_json:
         print(json.dumps(summary, indent=2))
         return
-    life = summary["life"]
-    figure = "infinite" if life is None else f"{life:,.0f} cycles" if 100 <= life < 1e10 else f"{life:.4g} cycles"
     rows = {
-        "life": figure + (" (static failure)" if summary["status"] == "static-failure" else ""),
-        **(_life_rows(result) if isinstance(result, LifeResult) else _crack_rows(summary)),
+        **_rows(result),
         "models": ", ".join(model["name"] for model in summary["models"].values()),
         "saved": f"{files[0].parent}: {listing(file.name for file in files if not file.stem[-1].isdigit())}",
     }
     show_rows(rows, summary["warnings"])
+
+
+def _rows(result: Result) -> dict[str, object]:
+    summary = result.summary
+    life = _cycles(summary["life"]) + (" (static failure)" if summary["status"] == "static-failure" else "")
+    if isinstance(result, SampledResult):
+        return {"median life": life, **_study_rows(summary)}
+    return {"life": life, **(_life_rows(result) if isinstance(result, LifeResult) else _crack_rows(summary))}
+
+
+def _cycles(life: float | None, unit: str = "cycles") -> str:
+    return "infinite" if life is None else f"{life:,.0f} {unit}" if 100 <= life < 1e10 else f"{life:.4g} {unit}"
+
+
+def _study_rows(summary: Mapping[str, Any]) -> dict[str, object]:
+    found = summary["statistics"]
+    counts = {"run-outs": found.get("runouts"), "failed": found["failed"], "resumed": summary["resumed_specimens"]}
+    rows: dict[str, object] = {
+        "specimens": ", ".join([f"{summary['sampling']['samples']:,}", *(f"{n:,} {k}" for k, n in counts.items() if n)])
+    }
+    if found.get("log10_mean") is not None:
+        rows["log10 life"] = f"mean {found['log10_mean']:.4f}, sd {found['log10_sd']:.4f}"
+    for name in ("B10", "B1"):
+        if (own := found.get(name, {})).get("life") is not None:
+            bound = "too few specimens for a bound" if own["lower"] is None else f"above {_cycles(own['lower'])}"
+            rows[name] = f"{_cycles(own['life'])}; at {found['confidence']:.0%} confidence, {bound}"
+    shares = sorted(found.get("shares", {}).items(), key=lambda item: -item[1])[:3]
+    return rows | {"scatter from": ", ".join(f"{key} {share:.0%}" for key, share in shares) or None}
 
 
 def _millimetres(place: Sequence[float]) -> str:
@@ -57,7 +82,9 @@ def _millimetres(place: Sequence[float]) -> str:
 def _life_rows(result: LifeResult) -> dict[str, object]:
     summary, place = result.summary, result.summary["location"]
     return {
-        "sigma_ea": None if summary["sigma_ea"] is None else f"{summary['sigma_ea']:.5g} MPa",
+        "sigma_ea": None if summary.get("sigma_ea") is None else f"{summary['sigma_ea']:.5g} MPa",
+        "incubation": _cycles(summary["incubation"]) if "incubation" in summary else None,
+        "uncoupled": _cycles(summary["uncoupled_life"]) if summary.get("coupled") else None,
         "location": result.points.describe(place["index"]),
         "x, y, z": _millimetres(place["coordinates"]) if "coordinates" in place else None,
         "points": f"{summary['points']:,}",

@@ -6,6 +6,9 @@ arguments, so a class should be a frozen attrs class with typed fields.
 
 Units are mm, MPa and MPa√m. Models get whole arrays, in chunks and from several threads at once:
 the value at a point may depend on that point alone, and the arguments are read-only.
+
+A law whose class sets ``broadcasts = True`` also works when its own numbers and the material's are arrays with
+one value per point. A study then runs many specimens in one call.
 """
 
 from collections.abc import Mapping
@@ -32,10 +35,13 @@ __all__ = [
     "Criterion",
     "DamageModel",
     "DirectionLaw",
+    "Distribution",
     "GrowthLaw",
     "JobFormat",
     "MeanStressCorrection",
     "SNCurve",
+    "Sampler",
+    "SignalReader",
     "Solver",
     "StressIntensity",
     "StressSource",
@@ -60,6 +66,17 @@ class StressSource(Protocol):
 
     def read(self, path: Path) -> StressField:
         """The stresses in the file's own units; the core converts them."""
+
+
+class SignalReader(Protocol):
+    """Reads load signals. Keys of a channel's ``signal`` that the core does not know become constructor arguments."""
+
+    @classmethod
+    def claims(cls, path: Path) -> bool:
+        """Whether the file is in this format."""
+
+    def read_signals(self, path: Path) -> Mapping[str, FloatArray]:
+        """Each signal by its title, in the file's order. The mapping may read one only when it is asked for."""
 
 
 class Criterion(Protocol):
@@ -124,7 +141,12 @@ class StressIntensity(Protocol):
 
 
 class DamageModel(Protocol):
-    """Damage starts once the sum of cycles/incubation_cycles reaches 1, and a point fails at ``Dc``."""
+    """Damage starts once the sum of cycles/incubation_cycles reaches 1, and a point fails at ``Dc``.
+
+    Optional: ``user_material(blocks, material)`` gives the law as a UMAT, for rows of (scale, R, cycles): its Fortran
+    source, and the constants that follow E and ν. Its four state variables are the damage, the share of the incubation
+    that is used, the cycle at which that ended, and the cycle of failure. Time is cycles from the second step on.
+    """
 
     @property
     def Dc(self) -> float:
@@ -137,8 +159,34 @@ class DamageModel(Protocol):
         """dD/dN after incubation, where ``cycle`` holds the effective stress: never negative."""
 
 
+class Distribution(Protocol):
+    def at_scores(self, scores: FloatArray) -> FloatArray:
+        """The values that are as likely not to be exceeded as these standard normal scores."""
+
+
+class Sampler(Protocol):
+    def draw(
+        self,
+        distributions: Mapping[str, Distribution],
+        correlations: Mapping[tuple[str, str], float],
+        samples: int,
+        seed: int,
+    ) -> Mapping[str, FloatArray]:
+        """``samples`` values for each key, with these Pearson correlations between pairs of keys."""
+
+    def statistics(self, samples: Mapping[str, FloatArray], lives: FloatArray, runouts: Any) -> Mapping[str, Any]:
+        """The summary's ``statistics``. Where the mask ``runouts`` is true, the life is at least the one given."""
+
+
 class Solver(Protocol):
-    """Optional: ``for_step(name, workspace)`` gives the solver for one step of a series, to keep its files apart."""
+    """Optional members:
+
+    - ``for_step(name, workspace)`` gives the solver for one step of a series, to keep its files apart.
+    - ``softening(model)`` gives an object whose ``effective_stress(stiffness)`` is, faster than ``solve`` would give
+      it, the (n, 6) stress at the same points divided by their element's factor.
+    - ``run_user_material(model, source, constants, jump, jumps)`` runs a damage model's UMAT in jumps of ``jump``
+      cycles, ``jumps`` of which make the uncoupled life. It gives the arrays ``life``, ``incubation`` and ``damage``.
+    """
 
     def solve(self, model: Model, stiffness: FloatArray | None = None) -> Solution:
         """Solve a linear static model. ``stiffness`` scales each element's elasticity, and so its stress."""
@@ -173,6 +221,10 @@ class Hooks(Protocol):
         """Readers, picked by the file or by ``source.format``."""
 
     @_hookspec
+    def fatigue_signal_readers(self) -> Mapping[str, type[SignalReader]]:
+        """Readers of load signals, picked by the file or by ``signal.format``."""
+
+    @_hookspec
     def fatigue_criteria(self) -> Mapping[str, type[Criterion]]:
         """Multiaxial criteria, for ``method.criterion``."""
 
@@ -198,7 +250,15 @@ class Hooks(Protocol):
 
     @_hookspec
     def fatigue_damage_models(self) -> Mapping[str, type[DamageModel]]:
-        """Continuum damage models."""
+        """Continuum damage models, for ``method.damage``."""
+
+    @_hookspec
+    def fatigue_distributions(self) -> Mapping[str, type[Distribution]]:
+        """Distributions, for ``{ distribution = ... }`` in place of a number."""
+
+    @_hookspec
+    def fatigue_samplers(self) -> Mapping[str, type[Sampler]]:
+        """Ways to draw specimens, for ``sampling.method``."""
 
     @_hookspec
     def fatigue_solvers(self) -> Mapping[str, type[Solver]]:

@@ -7,6 +7,7 @@ from ._files import staged
 from ._jit import kernel
 from ._ledger import note_input, warn
 from ._progress import progress
+from ._signals import read_signals
 from ._text import peek_text, read_utf8
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "note_input",
     "peek_text",
     "progress",
+    "read_signals",
     "read_utf8",
     "staged",
     "thread_count",

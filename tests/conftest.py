@@ -1,9 +1,9 @@
 import os
 import shutil
 import sys
-from pathlib import Path
 
 import pytest
+from helpers import DATA
 from hypothesis import HealthCheck, settings
 
 from fatigue_core import _cli
@@ -21,16 +21,21 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def data():
-    folder = Path(os.environ.get("FATIGUE_TEST_DATA") or Path(__file__).parents[2] / "shared" / "data")
-    if not (folder / "abaqus").is_dir():
+    if not (DATA / "abaqus").is_dir():
         pytest.skip("the outside data is absent; set FATIGUE_TEST_DATA to its folder")
-    return folder
+    return DATA
 
 
 @pytest.fixture(scope="session")
 def ccx():
     if not shutil.which(os.environ.get("FATIGUE_CCX", "ccx")):
         pytest.skip("CalculiX is not installed")
+
+
+@pytest.fixture(scope="session")
+def gfortran():
+    if not shutil.which("gfortran"):
+        pytest.skip("gfortran is not installed")
 
 
 @pytest.fixture(params=["embedded", "calculix"])

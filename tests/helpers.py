@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ SIGMA = [300.0, 80.0, -40.0, 60.0, -25.0, 10.0]
 MATERIAL = {"sigma_u": 1400, "sigma_w": 511.86, "tau_w": 222.84}
 BASQUIN = {"name": "basquin", "sigma_f": 15877.8, "b": -0.2572}
 CRITERIA = ["max-principal", "mises", "sines", "crossland", "matake"]
+DATA = Path(os.environ.get("FATIGUE_TEST_DATA") or Path(__file__).parents[2] / "shared" / "data")
 TOOLS = Path(__file__).parents[1] / ".venv-tools"
 # Two elements, 2 thick, under a stress of 10 along x.
 BAR = """*Node

@@ -21,6 +21,7 @@ from .deck._write import write_deck
 from .embedded._solver import Embedded
 from .report._writers import Picture, Report
 from .tables._read import Table
+from .tables._signals import SignalTable
 from .tables._write import PointTable
 from .vtk._read import Grid
 from .vtk._write import GridWriter
@@ -43,6 +44,11 @@ def fatigue_stress_sources() -> dict[str, type]:
         "vmap": Vmap,
         "vtu": Grid,
     }
+
+
+@hookimpl
+def fatigue_signal_readers() -> dict[str, type]:
+    return {"table": SignalTable}
 
 
 @hookimpl

@@ -13,6 +13,7 @@ class Basquin:
     σ_f = σ'_f·2^b. Source: Basquin (1910). MPa. Valid from about 1,000 cycles, with b < 0.
     """
 
+    broadcasts = True
     sigma_f: float = attrs.field(validator=Range(above=0))
     b: float = attrs.field(validator=Range(below=0))
     knee_cycles: float | None = attrs.field(default=None, validator=Range(at_least=1), kw_only=True)
@@ -26,7 +27,7 @@ class Basquin:
             raise FatigueError("b2 is the exponent beyond the knee; give knee_cycles too")
 
     def life(self, sigma_ea: FloatArray) -> FloatArray:
-        if min(self.b, self.b2 or 0) <= -1:
+        if np.min(self.b) <= -1 or (self.b2 is not None and np.min(self.b2) <= -1):
             warn("Basquin's exponent is -1 or steeper. If you have the slope k of N ~ stress^-k, give b = -1/k.")
         with np.errstate(divide="ignore", over="ignore"):
             life = (sigma_ea / self.sigma_f) ** (1 / self.b)

@@ -16,6 +16,8 @@ def _amplified(amplitude: FloatArray, used: FloatArray) -> FloatArray:
 class Goodman:
     """σ_ea = σ_a / (1 − σ_m/σ_u). Goodman (1899). For σ_m < σ_u; a compressive mean lengthens the life."""
 
+    broadcasts = True
+
     def correct(self, amplitude: FloatArray, mean: FloatArray, material: Material) -> FloatArray:
         return _amplified(amplitude, mean / material.require("sigma_u"))
 
@@ -24,6 +26,8 @@ class Goodman:
 class Gerber:
     """σ_ea = σ_a / (1 − (σ_m/σ_u)²). Gerber (1874). For |σ_m| < σ_u; compression counts as tension."""
 
+    broadcasts = True
+
     def correct(self, amplitude: FloatArray, mean: FloatArray, material: Material) -> FloatArray:
         return _amplified(amplitude, (mean / material.require("sigma_u")) ** 2)
 
@@ -31,6 +35,8 @@ class Gerber:
 @attrs.frozen
 class Soderberg:
     """σ_ea = σ_a / (1 − σ_m/σ_y). Soderberg (1930). For σ_m < σ_y; a larger mean is a static failure."""
+
+    broadcasts = True
 
     def correct(self, amplitude: FloatArray, mean: FloatArray, material: Material) -> FloatArray:
         return _amplified(amplitude, mean / material.require("sigma_y"))
@@ -43,6 +49,7 @@ class Morrow:
     A job that leaves out ``sigma_f`` takes it from its Basquin curve.
     """
 
+    broadcasts = True
     sigma_f: float = attrs.field(validator=Range(above=0))
 
     def correct(self, amplitude: FloatArray, mean: FloatArray, material: Material) -> FloatArray:
@@ -52,6 +59,8 @@ class Morrow:
 @attrs.frozen
 class SmithWatsonTopper:
     """σ_ea = √(σ_max·σ_a), σ_max = σ_m + σ_a. Smith, Watson and Topper (1970). No damage where σ_max <= 0."""
+
+    broadcasts = True
 
     def correct(self, amplitude: FloatArray, mean: FloatArray, material: Material) -> FloatArray:
         return np.sqrt(np.maximum(mean + amplitude, 0) * amplitude)
@@ -64,6 +73,7 @@ class Walker:
     γ is fitted to tests at several R, with 0 < γ <= 1. The default, 0.5, equals Smith-Watson-Topper.
     """
 
+    broadcasts = True
     gamma: float = attrs.field(default=0.5, validator=Range(above=0, at_most=1))
 
     def correct(self, amplitude: FloatArray, mean: FloatArray, material: Material) -> FloatArray:
@@ -73,6 +83,8 @@ class Walker:
 @attrs.frozen
 class NoCorrection:
     """σ_ea = σ_a. For an S-N curve measured at the job's own R, or for as-welded joints."""
+
+    broadcasts = True
 
     def correct(self, amplitude: FloatArray, mean: FloatArray, material: Material) -> FloatArray:
         return amplitude

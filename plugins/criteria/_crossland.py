@@ -17,6 +17,8 @@ class Crossland:
     Valid for 1/√3 <= τ_w/σ_w <= 1; below that range it rewards tensile mean stress.
     """
 
+    broadcasts = True
+
     def equivalent(self, cycle: Cycle, material: Material) -> tuple[FloatArray, None]:
         alpha = math.sqrt(27) * limit_ratio("Crossland", material, lowest=1 / math.sqrt(3)) - 3
         hydrostatic = cycle.largest(cycle.trace / 3)

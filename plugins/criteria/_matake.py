@@ -15,6 +15,8 @@ class Matake:
     τ_w to σ_w. MPa. Valid for 1/2 <= τ_w/σ_w <= 1; below that range it rewards tensile mean stress.
     """
 
+    broadcasts = True
+
     def equivalent(self, cycle: Cycle, material: Material) -> tuple[FloatArray, None]:
         alpha = 1 / limit_ratio("Matake", material, lowest=0.5)
         first, _, third = cycle.principal.T

@@ -14,6 +14,8 @@ class MaxPrincipal:
     it underrates shear in ductile ones.
     """
 
+    broadcasts = True
+
     def equivalent(self, cycle: Cycle, material: Material) -> tuple[FloatArray, FloatArray]:
         first, _, third = cycle.principal.T
         normal = first

@@ -13,5 +13,7 @@ class Mises:
     counts as tension, and hydrostatic stress does no harm.
     """
 
+    broadcasts = True
+
     def equivalent(self, cycle: Cycle, material: Material) -> tuple[FloatArray, FloatArray]:
         return cycle.amplitude_factor * cycle.mises, cycle.mean_factor * cycle.mises

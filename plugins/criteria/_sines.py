@@ -13,5 +13,7 @@ class Sines:
     Sines's linear term. MPa. For ductile metals; a mean shear stress has no effect.
     """
 
+    broadcasts = True
+
     def equivalent(self, cycle: Cycle, material: Material) -> tuple[FloatArray, FloatArray]:
         return cycle.amplitude_factor * cycle.mises, cycle.mean_factor * cycle.trace

@@ -6,6 +6,7 @@ way to Abaqus and back, not its numbers. DOUBLE_FAILS picks a failure.
 
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -25,13 +26,13 @@ def run_script(name, in_cae):
         subprocess.run(command, env=environment | {"DOUBLE_IS_CAE": "1"}, stdout=log, stderr=log, check=False)
 
 
-def run_job(name):
+def run_job(name, user=None):
     import numpy as np
 
     from fatigue_core import FatigueError, fe
 
     try:
-        model = fe.read_model(f"{name}.inp")
+        model = fe.read_model(elastic_deck(name) if user else f"{name}.inp")
         solution = fe.solve(model)
     except FatigueError as error:
         Path(f"{name}.dat").write_text(f"\n ***ERROR: {error}\n\n", encoding="utf-8")
@@ -54,8 +55,54 @@ def run_job(name):
         "U": [moved | {"data": solution.displacements[:, :2].tolist()}],
     }
     odb = {"instances": [[instance, {"nodes": nodes, "elements": elements}]], "steps": [["Step-1", [{}, frame]]]}
+    if user:
+        where = {key: stress[key] for key in ("position", "instance", "elements", "points")} | {"components": []}
+        frames = [
+            {f"SDV{at + 1}": [where | {"data": states[order, at : at + 1].tolist()}] for at in range(states.shape[1])}
+            for states in cycled_states(name, user, model)
+        ]
+        odb["steps"].append(["Cycles", frames])
     Path(f"{name}.odb").write_text(json.dumps(odb), encoding="ascii")
     Path(f"{name}.sta").write_text(" THE ANALYSIS HAS COMPLETED SUCCESSFULLY\n", encoding="ascii")
+
+
+def elastic_deck(name):
+    """The first step, with the first two constants of the user material as elastic ones."""
+    text = Path(f"{name}.inp").read_text(encoding="ascii").partition("*STEP, NAME=Cycles")[0]
+    text = re.sub(r"\*DEPVAR\n.*\n\*USER MATERIAL.*\n([^,]*,[^,]*)[^*]*", r"*ELASTIC\n\1\n", text)
+    Path("elastic.inp").write_text(re.sub(r"\*HOURGLASS.*\n.*\n", "", text), encoding="ascii")
+    return "elastic.inp"
+
+
+def cycled_states(name, user, model):
+    """The state variables in each frame of the second step, from the real UMAT. For plane stress only."""
+    import numpy as np
+
+    from fatigue_core import fe
+
+    sys.path.insert(0, str(Path(__file__).parents[1]))
+    from umat_driver import Umat
+
+    text = Path(f"{name}.inp").read_text(encoding="ascii")
+    count, listed = re.search(r"\*USER MATERIAL, CONSTANTS=(\d+)\n([^*]*)", text).groups()
+    constants = [float(value) for value in listed.replace(",", " ").split()]
+    assert len(constants) == int(count) and all(line.count(",") < 8 for line in listed.splitlines())
+    jump, period = map(float, re.search(r"\*STATIC, DIRECT\n(.*)", text)[1].split(","))
+    assert round(period / jump) <= int(re.search(r"INC=(\d+)", text)[1])
+    umat, field = Umat(Path(user), Path.cwd()), fe.solve(model).stress
+    elements, stiffness = model.mesh.find_elements(field.element), np.ones(len(model.mesh.element_labels))
+    states = np.zeros((len(field), int(re.search(r"\*DEPVAR\n(\d+)", text)[1])))
+    sound = umat(constants, states[0], np.zeros(3), np.zeros(3), step=1)[2]
+    yield states.astype(np.float32)
+    for increment in range(round(period / jump)):
+        stress = fe.solve(model, stiffness=stiffness).stress.stress[:, [0, 1, 3]] / stiffness[elements, None]
+        strains = np.linalg.solve(sound, stress.T).T
+        found = [
+            umat(constants, *own, np.zeros(3), increment * jump, jump) for own in zip(states, strains, strict=True)
+        ]
+        states = np.array([own[1] for own in found])
+        stiffness = np.bincount(elements, [own[2][0, 0] / sound[0, 0] for own in found]) / np.bincount(elements)
+        yield states.astype(np.float32)
 
 
 def main(mode, *rest):
@@ -70,7 +117,9 @@ def main(mode, *rest):
     elif mode.startswith("job="):
         assert rest[-1] == "interactive"
         print("Abaqus License Manager checked out these licenses:\nAbaqus/Standard checked out 5 tokens from Flexnet")
-        run_job(mode.removeprefix("job="))
+        user = next((own.removeprefix("user=") for own in rest if own.startswith("user=")), None)
+        has_material = "*USER MATERIAL" in Path(f"{mode[4:]}.inp").read_text(encoding="utf-8", errors="replace")
+        run_job(mode.removeprefix("job="), user if has_material else None)
     else:
         run_script(rest[0].removeprefix("noGUI="), mode == "cae")
 

@@ -62,6 +62,6 @@ def find_decimal_mark(cells: Iterable[str], delimiter: str) -> str:
     if doubtful:
         raise FatigueError(
             f"{doubtful!r} could hold a decimal mark or a thousands separator, and no other number tells;"
-            ' set source.decimal to "," or "."'
+            ' set the source\'s or signal\'s decimal to "," or "."'
         )
     return "."

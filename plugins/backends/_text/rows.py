@@ -67,6 +67,7 @@ class Layout:
     delimiter: str = " "
     decimal: str = "."
     decimal_is_given: bool = False
+    decimal_key: str = "source.decimal"
 
 
 @attrs.frozen
@@ -198,7 +199,7 @@ def _parse_cells(file: TextFile, at: int, line: str, cells: list[str], layout: L
             if value is None:
                 fix = "mend or remove that row"
                 if to_number(cell, other_mark) is not None:
-                    fix = f"the decimal mark was taken as {layout.decimal!r}: use one mark, or set source.decimal"
+                    fix = f"the decimal mark was taken as {layout.decimal!r}: use one mark, or set {layout.decimal_key}"
                 raise file.error(at, f"{title} is {repr(cell[:40]) if cell else 'empty'}, not a number; {fix}")
             values.append(value)
     return values

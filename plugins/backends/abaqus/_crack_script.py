@@ -65,7 +65,9 @@ class CrackText:
 
     def write(self, result: Result, folder: Path) -> None:
         if not isinstance(result, CrackResult):
-            raise FatigueError("the writer 'crack-txt' is for crack jobs; remove it from output.writers")
+            raise FatigueError(
+                "the writer 'crack-txt' is for crack jobs without sampling; remove it from output.writers"
+            )
         summary = result.summary
         per_root_mm = [repr(K * math.sqrt(1000)) for K in summary["tips"][0]["K1"]]
         life = math.inf if summary["life"] is None else summary["life"]

@@ -100,8 +100,8 @@ class LifeText:
     """Where to write it, besides the results folder."""
 
     def write(self, result: Result, folder: Path) -> None:
-        if not isinstance(result, LifeResult):
-            raise FatigueError("the writer 'life-txt' is for life jobs; remove it from output.writers")
+        if not isinstance(result, LifeResult) or "sigma_ea" not in result.fields:
+            raise FatigueError("the writer 'life-txt' is for life jobs without sampling; remove it from output.writers")
         summary, place = result.summary, result.summary["location"]
         names = {name: title for title, name in CRITERIA.items()}
         criterion = summary["models"]["criterion"]["name"]

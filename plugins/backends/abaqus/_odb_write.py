@@ -13,6 +13,7 @@ from fatigue_core import FatigueError, LifeResult, Result
 from fatigue_core.toolkit import staged, warn
 
 from .._mapping import LOG_LIFE_RANGE
+from .._parts import parts_of
 from .._process import work_folder
 from ._bridge import Launcher, refuse_if_locked
 from ._odb import OdbSource
@@ -27,8 +28,9 @@ class OdbWriter:
 
     def write(self, result: Result, folder: Path) -> None:
         source = result.models.get("source")
-        if not (isinstance(source, OdbSource) and isinstance(result, LifeResult)):
+        if not (isinstance(source, OdbSource) and (lives := parts_of(result, LifeResult))):
             raise FatigueError("the writer 'odb' needs an .odb file as the source; remove it from output.writers")
+        result = lives[0]
         name = Path(result.summary["source"]["path"]).resolve().name
         entry = next(
             (e for e in result.summary["inputs"] if Path(e["path"]).name == name), result.summary["inputs"][-1]

@@ -1,8 +1,10 @@
 """The ``abaqus`` solver."""
 
+import math
 import re
 import shutil
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import ClassVar
 
@@ -22,6 +24,10 @@ from ..deck._steps import Step
 from ..deck._write import ODB_OUTPUT, Dialect, write_problem
 from ._bridge import JOB, Launcher, failure, load, text_of
 from ._odb import OdbSource, stress_field
+from ._user_material import cycling_dialect, state_variable
+
+_HORIZONS = (1.25, 5, 20)
+"""How many uncoupled lives a UMAT is run for, until a point fails."""
 
 
 @attrs.frozen(kw_only=True)
@@ -67,6 +73,26 @@ class Abaqus(NativeSolver):
         order = np.lexsort((points, elements))
         return fe.Solution(displacements, point_field(model.mesh, elements[order], points[order], field.stress[order]))
 
+    def run_user_material(
+        self, model: fe.Model, source: str, constants: Sequence[float], jump: float, jumps: int
+    ) -> dict[str, FloatArray]:
+        if self.user is not None:
+            raise FatigueError("the solver's own user file cannot be joined with method.umat; remove one of them")
+        last = OdbSource(step="Cycles", command=self.command, timeout=self.timeout)
+        for horizon in _HORIZONS:
+            with work_folder(self.keep) as folder:
+                dialect = cycling_dialect(model, constants, jump, math.ceil(horizon * jumps))
+                write_problem(checked(model), folder / f"{JOB}.inp", None, dialect)
+                odb = self._run(folder, source.encode("ascii"))
+                if (life := state_variable(last, odb, 4)).any():
+                    onset = state_variable(last, odb, 3)
+                    # The .odb rounds the life to single precision.
+                    at_failure = attrs.evolve(last, frame=math.ceil(life[life > 0].min() / jump * (1 - 1e-6)))
+                    cycles = {"life": life, "incubation": onset}
+                    found = {name: np.where(values > 0, values, np.inf) for name, values in cycles.items()}
+                    return found | {"damage": state_variable(at_failure, odb, 1)}
+        raise FatigueError(f"no point failed in {_HORIZONS[-1]} times the uncoupled life; the damage may have arrested")
+
     def solve_deck(self, deck: Deck, step: Step, frame: int | None, position: Position) -> StressField:
         if position == "node":
             raise FatigueError('Abaqus extrapolates without averaging; set source.position = "element-node"')
@@ -83,14 +109,16 @@ class Abaqus(NativeSolver):
             source = OdbSource(frame=frame, position=position, command=self.command, timeout=self.timeout)
             return source.read(self._run(folder))
 
-    def _run(self, folder: Path) -> Path:
+    def _run(self, folder: Path, subroutines: bytes | None = None) -> Path:
         arguments = [f"job={JOB}", f"cpus={int(self.cpus)}", "interactive"]
         if self.user is not None:
             if not Path(self.user).is_file():
                 raise FatigueError(f"{self.user}: no such file of user subroutines")
             note_input(Path(self.user))
+            subroutines = Path(self.user).read_bytes()
+        if subroutines is not None:
             name = "user.for" if sys.platform == "win32" else "user.f"
-            shutil.copyfile(self.user, folder / name)
+            (folder / name).write_bytes(subroutines)
             arguments.insert(1, f"user={name}")
         output = Launcher(self.command, self.timeout).run(arguments, folder)
         messages = text_of(folder / f"{JOB}.dat") + text_of(folder / f"{JOB}.msg")

@@ -14,6 +14,7 @@ from fatigue_core import LifeResult, StressField
 from fatigue_core.toolkit import FloatArray
 
 from .._mapping import LOG_LIFE_RANGE, drawable_mesh, lowest_at_nodes, lowest_in_elements
+from ._style import RED, new_figure
 from ._surface import outer_surface, view_axes
 from ._wording import life_in_words
 
@@ -25,7 +26,7 @@ _MOST_DOTS = 200_000
 def contour_figure(result: LifeResult, marked: Sequence[int]) -> Figure:
     """``marked`` are the points to number, the worst first."""
     points, log_life = result.points, result.fields["log_life"].clip(*LOG_LIFE_RANGE)
-    figure = Figure(figsize=(9, 5.6), dpi=130, layout="constrained")
+    figure = new_figure(9, 5.6)
     axes = figure.add_subplot()
     axes.set_title(f"{life_in_words(result.summary)} at {points.describe(marked[0])}", fontsize=10, parse_math=False)
     if points.coordinates is None:
@@ -85,7 +86,7 @@ def _draw_dots(axes: Any, places: FloatArray, log_life: FloatArray, colours: Any
 
 def _draw_ranking(axes: Any, log_life: FloatArray) -> None:
     ranks = np.unique(np.geomspace(1, len(log_life), 400).round().astype(int))
-    axes.plot(ranks, np.sort(log_life)[ranks - 1], ".-", color="#b2182b")
+    axes.plot(ranks, np.sort(log_life)[ranks - 1], ".-", color=RED)
     axes.set(xscale="log", xlabel="points, worst first (the source has no geometry)", ylabel="log10 life (cycles)")
     axes.grid(alpha=0.3)
 

@@ -6,15 +6,14 @@ from matplotlib.figure import Figure
 
 from fatigue_core import CrackResult
 
+from ._style import BLUE, RED, new_figure
 from ._wording import life_in_words
-
-_RED, _BLUE = "#b2182b", "#2166ac"
 
 
 def path_figure(result: CrackResult) -> Figure:
     """The whole part, and beside it the surroundings of the grown path."""
     summary, last = result.summary, result.steps[-1]
-    figure = Figure(figsize=(9, 5), dpi=130, layout="constrained")
+    figure = new_figure(9, 5)
     figure.suptitle(f"{life_in_words(summary)}; stop: {summary['stop']}", fontsize=10)
     whole, close = figure.subplots(1, 2)
     grown = np.concatenate([tip["points"] for tip in summary["tips"]])
@@ -26,7 +25,7 @@ def path_figure(result: CrackResult) -> Figure:
         axes.plot(*np.transpose(summary["path"]), color="black", lw=1.4, label="initial crack")
         for number, tip in enumerate(summary["tips"]):
             style = "-" if axes is whole else ".-"
-            axes.plot(*np.transpose(tip["points"]), style, color=_RED, lw=1.6, ms=5, label=None if number else "grown")
+            axes.plot(*np.transpose(tip["points"]), style, color=RED, lw=1.6, ms=5, label=None if number else "grown")
         axes.set(aspect="equal", xlabel="x (mm)")
     whole.set(ylabel="y (mm)")
     x, y = (grown.min(axis=0) + grown.max(axis=0)) / 2
@@ -38,17 +37,17 @@ def path_figure(result: CrackResult) -> Figure:
 
 def growth_figure(result: CrackResult) -> Figure:
     summary = result.summary
-    figure = Figure(figsize=(9, 3.8), dpi=130, layout="constrained")
+    figure = new_figure(9, 3.8)
     intensity, growth = figure.subplots(1, 2)
     for number, (tip, style) in enumerate(zip(summary["tips"], (".-", "x--"), strict=False), 1):
         which = f", tip {number}" if len(summary["tips"]) > 1 else ""
-        for key, colour in (("K1", _RED), ("K2", _BLUE)):
+        for key, colour in (("K1", RED), ("K2", BLUE)):
             intensity.plot(summary["lengths"], tip[key], style, color=colour, ms=4, label=key + which)
     if toughness := summary["material"].get("KIc"):
         intensity.axhline(toughness, color="0.4", ls=":", label="KIc")
     intensity.set(xlabel="crack length (mm)", ylabel="K at the maximum load (MPa√m)")
     intensity.legend(fontsize=8)
-    growth.plot(np.array(summary["tips"][0]["cycles"], float), summary["lengths"], ".-", color=_RED, ms=4)
+    growth.plot(np.array(summary["tips"][0]["cycles"], float), summary["lengths"], ".-", color=RED, ms=4)
     growth.set(xlabel="cycles", ylabel="crack length (mm)")
     growth.ticklabel_format(axis="x", scilimits=(-3, 4), useMathText=True)
     for axes in (intensity, growth):

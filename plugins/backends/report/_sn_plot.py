@@ -8,6 +8,7 @@ from matplotlib.ticker import LogFormatter
 
 from fatigue_core import LifeResult
 
+from ._style import BLUE, RED, new_figure
 from ._wording import cycles
 
 
@@ -21,12 +22,12 @@ def sn_figure(result: LifeResult) -> Figure:
     # One point past the long-life end draws an endurance limit as a flat line.
     inside = np.flatnonzero((lives >= shortest) & (lives <= longest))
     rows = np.r_[max(inside[0] - 1, 0), inside] if len(inside) else inside
-    figure = Figure(figsize=(7, 3.8), dpi=130, layout="constrained")
+    figure = new_figure(7, 3.8)
     axes = figure.add_subplot()
-    axes.loglog(lives[rows].clip(max=longest), amplitudes[rows], color="#2166ac", label="S-N curve")
+    axes.loglog(lives[rows].clip(max=longest), amplitudes[rows], color=BLUE, label="S-N curve")
     if sigma_ea and life != 0:
         label = f"worst point: {sigma_ea:.5g} MPa, life {cycles(life)}"
-        axes.plot(min(life or longest, longest), sigma_ea, "o" if life else ">", color="#b2182b", label=label)
+        axes.plot(min(life or longest, longest), sigma_ea, "o" if life else ">", color=RED, label=label)
     axes.set(xlabel="life (cycles)", ylabel="equivalent amplitude (MPa)")
     axes.yaxis.set_major_formatter("{x:g}")
     axes.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))

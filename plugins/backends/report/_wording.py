@@ -13,4 +13,5 @@ def cycles(life: float | None) -> str:
 
 def life_in_words(summary: Mapping[str, Any]) -> str:
     words = {"infinite": "Infinite life", "static-failure": "Static failure"}
-    return words.get(summary["status"]) or f"{cycles(summary['life'])} cycles"
+    life = words.get(summary["status"]) or f"{cycles(summary['life'])} cycles"
+    return f"Median: {life.lower()}" if "statistics" in summary else life

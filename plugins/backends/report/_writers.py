@@ -5,14 +5,13 @@ import io
 import warnings
 from importlib import resources
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import attrs
 
-from fatigue_core import CrackResult, LifeResult, Result
+from fatigue_core import CrackResult, LifeResult, Result, SampledResult
 
-from .._mapping import drawable_mesh
-from ._hot_spots import DIP, find_hot_spots
+from .._parts import parts_of
 from ._wording import cycles, life_in_words
 
 if TYPE_CHECKING:
@@ -21,19 +20,24 @@ if TYPE_CHECKING:
 
 @attrs.frozen
 class Picture:
-    """life.png, the contour of life on a mesh or on bare points; or crack.png, the path on the part."""
+    """life.png or damage.png, the contour of life; crack.png, the path on the part; probability.png for a study."""
 
     def figure(self, result: Result) -> "Figure":
         from ._contour import contour_figure
         from ._crack_plots import path_figure
+        from ._study_plots import probability_figure
 
-        if isinstance(result, CrackResult):
-            return path_figure(result)
-        assert isinstance(result, LifeResult)
-        return contour_figure(result, [result.summary["location"]["index"]])
+        if isinstance(result, SampledResult):
+            return probability_figure(result)
+        if isinstance(result, LifeResult):
+            return contour_figure(result, [result.summary["location"]["index"]])
+        return path_figure(parts_of(result, CrackResult)[0])
 
     def write(self, result: Result, folder: Path) -> None:
-        (folder / f"{result.summary['analysis']}.png").write_bytes(_png(self.figure(result)))
+        for part in parts_of(result, Result):
+            if isinstance(part, SampledResult | LifeResult | CrackResult):
+                name = "probability" if isinstance(part, SampledResult) else part.summary["analysis"]
+                (folder / f"{name}.png").write_bytes(_png(self.figure(part)))
 
 
 @attrs.frozen
@@ -43,47 +47,19 @@ class Report:
     def write(self, result: Result, folder: Path) -> None:
         import jinja2
 
+        from ._sections import section_of
+
         environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
         environment.filters |= {"cycles": cycles, "picture": _data_address}
         pages = resources.files(__package__)
         environment.loader = jinja2.FunctionLoader(lambda name: pages.joinpath(name).read_text(encoding="utf-8"))
-        page = environment.get_template(f"{result.summary['analysis']}.html").render(
-            summary=result.summary, headline=life_in_words(result.summary), **_content(result)
-        )
+        sections = []
+        for part in parts_of(result, Result):
+            name, content = section_of(part)
+            text = environment.get_template(f"{name}.html").make_module({"summary": part.summary, **content})
+            sections.append({"text": text, "headline": life_in_words(part.summary), "name": name})
+        page = environment.get_template("page.html").render(summary=result.summary, sections=sections)
         (folder / "report.html").write_text(page, encoding="utf-8", errors="replace")
-
-
-def _content(result: Result) -> dict[str, Any]:
-    from ._crack_plots import growth_figure, path_figure
-
-    if isinstance(result, CrackResult):
-        return {"path": path_figure(result), "growth": growth_figure(result)}
-    assert isinstance(result, LifeResult)
-    return _life_content(result)
-
-
-def _life_content(result: LifeResult) -> dict[str, Any]:
-    from ._contour import contour_figure
-    from ._sn_plot import sn_figure
-
-    points, fields = result.points, result.fields
-    spots = find_hot_spots(points, fields["sigma_ea"], result.summary["location"]["index"])
-    rows = [
-        {
-            "place": points.describe(index),
-            "coordinates": points.location(index).get("coordinates"),
-            "sigma_ea": fields["sigma_ea"][index],
-            "life": fields["life"][index],
-        }
-        for index in spots
-    ]
-    return {
-        "contour": contour_figure(result, spots),
-        "sn_curve": sn_figure(result),
-        "spots": rows,
-        "dip": DIP,
-        "geometry": "mesh" if drawable_mesh(points) else None if points.coordinates is None else "points",
-    }
 
 
 def _png(figure: "Figure") -> bytes:

@@ -16,7 +16,7 @@ from .._text.rows import MAX_COLUMNS, TextFile
 
 MAX_TITLE_LINES = 200
 _DELIMITERS = "\t;|, "
-_NO_VALUE = re.compile(r"-?(?:nan|inf)|n/?a|#+|\*+|#[A-Z/0]+[!?]?", re.IGNORECASE)
+NO_VALUE = re.compile(r"-?(?:nan|inf)|n/?a|#+|\*+|#[A-Z/0]+[!?]?", re.IGNORECASE)
 _TITLE_GOES_ON = re.compile(r"[(\[].*|label|number|id|no\.?|pt|point|location|name|[MGk]?Pa|[pk]si", re.IGNORECASE)
 
 
@@ -133,7 +133,7 @@ def _titles(line: str, delimiter: str) -> list[str]:
 def _refuse_rows_among(file: TextFile, lines: Sequence[tuple[int, str]], delimiter: str, count: int) -> None:
     for offset, line in lines:
         cells = split_line(line, delimiter)
-        numbers = sum(is_number(cell) or bool(_NO_VALUE.fullmatch(cell)) for cell in cells)
+        numbers = sum(is_number(cell) or bool(NO_VALUE.fullmatch(cell)) for cell in cells)
         if not re.match(r"\s*# ", line) and 2 * numbers > count:
             raise file.error(offset, f"this looks like a row, but it precedes or does not fit the {count} columns")
 

@@ -20,7 +20,7 @@ from .._text.rows import Layout, Rows, TextFile, check_last_row, read_rows
 from ._header import Header, find_header, header_from_names
 
 _SAMPLE_ROWS = 2000
-_SUMMARY_ROW = re.compile(
+SUMMARY_ROW = re.compile(
     r"""[\s,;"|]*(?:grand )?(?:totals?|sum|summe|gesamt|max|min|m(?:ax|in)imum|mean|average|count|合计|总计)"""
     r"""[\s:.]*(?:[,;"|\s]|$)""",
     re.IGNORECASE,
@@ -119,7 +119,7 @@ class _LineJudge:
         columns = self.header.columns
         stresses = [cell for cell, column in zip(cells, columns, strict=False) if column.role in COMPONENTS]
         numbers = sum(map(is_number, cells))
-        if _SUMMARY_ROW.match(line) and not self._has_labels(cells):
+        if SUMMARY_ROW.match(line) and not self._has_labels(cells):
             return self._leave_out("summary row", offset)
         # Overflow marks and a spreadsheet's errors begin like banners and comments.
         if len(cells) == len(columns) and numbers and re.fullmatch(r"#{2,}|\*+|#[A-Z/0]+[!?]?", cells[0]):
@@ -156,15 +156,15 @@ class _LineJudge:
     def _is_summary(self, rows: Rows) -> bool:
         first, last = (self.file.line_at(int(rows.starts[row]))[0] for row in (0, -1))
         return (
-            bool(_SUMMARY_ROW.match(last))
-            and not _SUMMARY_ROW.match(first)
+            bool(SUMMARY_ROW.match(last))
+            and not SUMMARY_ROW.match(first)
             and not self._has_labels(split_line(last, self.header.delimiter))
         )
 
     def _has_labels(self, cells: list[str]) -> bool:
         """A step or instance may be called "Max load"; a row of totals has the bare word, or no label."""
         labels = [cell for cell, column in zip(cells, self.header.columns, strict=False) if column.kind == "label"]
-        named = self.header.columns[0].kind == "text" and not _SUMMARY_ROW.fullmatch(cells[0])
+        named = self.header.columns[0].kind == "text" and not SUMMARY_ROW.fullmatch(cells[0])
         return bool(labels) and all(map(is_number, labels)) and (named or self.header.columns[0].role == "step")
 
 

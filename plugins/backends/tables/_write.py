@@ -6,9 +6,10 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fatigue_core import CrackResult, LifeResult, Result
+from fatigue_core import CrackResult, LifeResult, Result, SampledResult
 from fatigue_core.toolkit import progress
 
+from .._parts import parts_of
 from .._tensors import COMPONENTS
 
 _BLOCK_ROWS = 20_000
@@ -16,19 +17,30 @@ _BLOCK_ROWS = 20_000
 
 @attrs.frozen
 class PointTable:
-    """points.csv, every point with its labels, stresses and results; or steps.csv, each tip at each step."""
+    """points.csv, every point's stresses and results; steps.csv, each tip at each step; specimens.csv, each draw."""
 
     def write(self, result: Result, folder: Path) -> None:
-        if isinstance(result, CrackResult):
-            write_table(folder / "steps.csv", _steps(result.summary))
-            return
-        assert isinstance(result, LifeResult)
-        points = result.points
-        columns = dict(points.labels)
-        if points.coordinates is not None:
-            columns |= dict(zip("xyz", points.coordinates.T, strict=True))
-        columns |= dict(zip(COMPONENTS, points.stress.T, strict=True))
-        write_table(folder / "points.csv", columns | dict(result.fields))
+        for study in parts_of(result, SampledResult):
+            write_table(folder / "specimens.csv", _specimens(study))
+        for crack in parts_of(result, CrackResult):
+            write_table(folder / "steps.csv", _steps(crack.summary))
+        for life in parts_of(result, LifeResult):
+            write_table(folder / "points.csv", _points(life))
+
+
+def _points(result: LifeResult) -> dict[str, Any]:
+    points = result.points
+    columns = dict(points.labels)
+    if points.coordinates is not None:
+        columns |= dict(zip("xyz", points.coordinates.T, strict=True))
+    return columns | dict(zip(COMPONENTS, points.stress.T, strict=True)) | dict(result.fields)
+
+
+def _specimens(result: SampledResult) -> dict[str, Any]:
+    errors = np.full(len(result.lives), "", object)
+    errors[list(result.errors)] = list(result.errors.values())
+    outcome = {**result.stages, "life": result.lives, "runout": result.runouts.astype(int), "error": errors}
+    return {"specimen": 1 + np.arange(len(errors)), **result.samples, **outcome}
 
 
 def _steps(summary: dict[str, Any]) -> dict[str, Any]:
@@ -53,7 +65,7 @@ def write_table(path: Path, columns: dict[str, Any]) -> None:
         path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file,
         progress(f"Writing {path.name}", count) as advance,
     ):
-        file.write(",".join(columns) + "\n")
+        file.write(",".join(map(_text_cell, columns)) + "\n")
         for start in range(0, count, _BLOCK_ROWS):
             rows = zip(*(values[start : start + _BLOCK_ROWS].tolist() for values in cells), strict=True)
             file.write("".join([row_format % row for row in rows]))

@@ -14,9 +14,11 @@ from fatigue_core import CrackResult, ElementBlock, LifeResult, Mesh, Result
 from fatigue_core.toolkit import progress
 
 from .._mapping import LOG_LIFE_RANGE, drawable_mesh, lowest_at_nodes, lowest_in_elements
+from .._parts import parts_of
 from ._cells import CELL_TYPES
 
 _BLOCK_BYTES = 2**20
+_CYCLE_COUNTS = ("life", "log_life", "incubation")
 
 
 @attrs.frozen
@@ -24,27 +26,28 @@ class GridWriter:
     """For ParaView: life.vtu with log_life and sigma_ea; or crack_000.vtu, crack_001.vtu, ... with each step's mesh."""
 
     def write(self, result: Result, folder: Path) -> None:
-        if isinstance(result, CrackResult):
-            _write_series(result, folder)
-            return
-        assert isinstance(result, LifeResult)
-        points, mesh = result.points, drawable_mesh(result.points)
-        # The worst value is the lowest life but the highest of anything else.
-        fields = {"log_life": (1, result.fields["log_life"].clip(*LOG_LIFE_RANGE))}
-        fields |= {name: (-1, values) for name, values in result.fields.items() if "life" not in name}
-        if mesh is not None:
-            on_cells = {
-                name: sign * lowest_in_elements(points, sign * values) for name, (sign, values) in fields.items()
-            }
-            nodal = {name: (sign, lowest_at_nodes(points, sign * values)) for name, (sign, values) in fields.items()}
-            on_nodes = {name: sign * values for name, (sign, values) in nodal.items() if values is not None}
-            labels = {"node": mesh.node_labels}, {"element": mesh.element_labels}
-            write_grid(folder / "life.vtu", mesh, on_nodes | labels[0], on_cells | labels[1])
-        elif points.coordinates is not None:
-            indices = np.arange(len(points))
-            cloud = Mesh(points.coordinates, [ElementBlock("point", indices[:, None], indices)])
-            labels_known = {name: values for name, values in points.labels.items() if values.dtype != object}
-            write_grid(folder / "life.vtu", cloud, {name: pair[1] for name, pair in fields.items()} | labels_known, {})
+        for crack in parts_of(result, CrackResult):
+            _write_series(crack, folder)
+        for life in parts_of(result, LifeResult):
+            _write_life(life, folder)
+
+
+def _write_life(result: LifeResult, folder: Path) -> None:
+    points, mesh = result.points, drawable_mesh(result.points)
+    # The worst value is the lowest life but the highest of anything else.
+    fields = {"log_life": (1, result.fields["log_life"].clip(*LOG_LIFE_RANGE))}
+    fields |= {name: (-1, values) for name, values in result.fields.items() if name not in _CYCLE_COUNTS}
+    if mesh is not None:
+        on_cells = {name: sign * lowest_in_elements(points, sign * values) for name, (sign, values) in fields.items()}
+        nodal = {name: (sign, lowest_at_nodes(points, sign * values)) for name, (sign, values) in fields.items()}
+        on_nodes = {name: sign * values for name, (sign, values) in nodal.items() if values is not None}
+        labels = {"node": mesh.node_labels}, {"element": mesh.element_labels}
+        write_grid(folder / "life.vtu", mesh, on_nodes | labels[0], on_cells | labels[1])
+    elif points.coordinates is not None:
+        indices = np.arange(len(points))
+        cloud = Mesh(points.coordinates, [ElementBlock("point", indices[:, None], indices)])
+        labels_known = {name: values for name, values in points.labels.items() if values.dtype != object}
+        write_grid(folder / "life.vtu", cloud, {name: pair[1] for name, pair in fields.items()} | labels_known, {})
 
 
 def _write_series(result: CrackResult, folder: Path) -> None:

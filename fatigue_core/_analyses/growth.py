@@ -6,55 +6,19 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from ._arrays import FloatArray
-from ._crack_state import CrackState
-from ._errors import BadKeyError
-from ._job import Crack
-from ._material import Material
-from ._models import NamedModel, checked_values
-from ._progress import progress
+from .._arrays import FloatArray
+from .._crack_state import CrackState
+from .._errors import BadKeyError
+from .._job import Crack
+from .._progress import progress
+from .growth_laws import Laws
 
-# Tanh-sinh points on (0, 1). They crowd at the ends, where a law's threshold or fracture term is singular.
-_STEPS = np.arange(-48, 49) / 16
-_SHARES = (1 + np.tanh(np.pi / 2 * np.sinh(_STEPS))) / 2
-_WEIGHTS = np.pi / 64 * np.cosh(_STEPS) / np.cosh(np.pi / 2 * np.sinh(_STEPS)) ** 2
 _LEAST_ADVANCE = 0.002
 """A slow tip waits until it is owed this share of the increment."""
 _SLIVER = 0.05
 _MOST_CHANGE = 0.1
 """Of the slower tip's K within a step, as it is advanced at the rate that it had at the start."""
 _MOST_HALVINGS = 5
-
-
-@attrs.frozen
-class Laws:
-    direction: NamedModel
-    growth: NamedModel
-    material: Material
-    R: float
-
-    def rates(self, K1: FloatArray) -> FloatArray:
-        """mm/cycle, by the law alone."""
-        ranges, rates = (1 - self.R) * K1, np.zeros(len(K1))
-        if (acting := (ranges > 0) & (K1 > 0)).any():
-            with self.growth.blamed():
-                found = self.growth.model.rate(ranges[acting], self.R, self.material)
-            rates[acting] = 1000 * checked_values(self.growth, found, ranges[acting], at_least=0)
-        return rates
-
-    def growing_rates(self, K1: FloatArray) -> FloatArray:
-        return np.where((self.material.Kth or 0) < (1 - self.R) * K1, self.rates(K1), 0)
-
-    def cycles(self, length: float, start: float, end: float) -> float:
-        """Over a segment along which K1 runs linearly from ``start`` to ``end``."""
-        with np.errstate(divide="ignore", over="ignore"):
-            return float(length * (_WEIGHTS / self.rates(start + _SHARES * (end - start))).sum())
-
-    def turn(self, state: CrackState, tip: int) -> float:
-        K1, K2 = state.K1[tip : tip + 1], state.K2[tip : tip + 1]
-        with self.direction.blamed():
-            angle = self.direction.model.kink_angle(K1, K2, float(state.kappa[tip]))
-        return float(checked_values(self.direction, angle, np.column_stack([K1, K2]), -3, 3)[0])
 
 
 @attrs.define
@@ -65,9 +29,12 @@ class History:
     tips: list[FloatArray] = attrs.Factory(list)
     lengths: list[float] = attrs.Factory(list)
     cycles: list[float] = attrs.Factory(list)
+    owed: list[FloatArray] = attrs.Factory(list)
+    """How far each tip is behind where its law puts it."""
 
-    def add(self, path: FloatArray, ends: list[int], state: CrackState, cycles: float) -> None:
+    def add(self, path: FloatArray, ends: list[int], state: CrackState, cycles: float, owed: FloatArray) -> None:
         self.path = path
+        self.owed.append(owed)
         self.states.append(state)
         self.tips.append(path[ends])
         self.lengths.append(float(np.linalg.norm(np.diff(path, axis=0), axis=1).sum()))
@@ -87,12 +54,11 @@ def grow(
 ) -> History:
     """The fastest tip advances by the increment, and the other by what it grows in as many cycles."""
     history = History(path)
-    history.add(path, ends, solve(path, 0), 0)
-    owed = np.zeros(len(ends))
+    history.add(path, ends, solve(path, 0), 0, np.zeros(len(ends)))
     with progress("Growing the crack", None) as tick:
         while not (stop := _reason_to_stop(crack, laws, history)):
-            before = history.states[-1]
-            rates = laws.growing_rates(before.K1).clip(max=1e300)
+            before, owed = history.states[-1], history.owed[-1]
+            rates = laws.growing_rates(before.K1)
             turns = [laws.turn(before, tip) if rate else 0 for tip, rate in enumerate(rates)]
             slower = (rates > 0) & (np.arange(len(ends)) != rates.argmax())
             for halvings in range(_MOST_HALVINGS + 1):
@@ -100,9 +66,8 @@ def grow(
                 if (longer := _extended(path, ends, wanted, turns, advance)) is None:
                     break
                 after = solve(longer, len(history.states))
-                if (np.abs(after.K1 - before.K1) <= _MOST_CHANGE * before.K1)[slower].all() or rates[
-                    slower
-                ].max() > 0.9 * rates.max():
+                steady = np.abs(after.K1 - before.K1) <= _MOST_CHANGE * before.K1
+                if steady[slower].all() or rates[slower].max() > 0.9 * rates.max():
                     break
             if longer is None:
                 if len(history.states) == 1:
@@ -113,9 +78,8 @@ def grow(
                 stop = "boundary"
                 break
             moved = np.linalg.norm(longer[ends] - path[ends], axis=1)
-            cycles, grown = _cycles_of_step(laws, before.K1, after.K1, moved, rates)
-            owed += grown - moved
-            history.add(path := longer, ends, after, cycles)
+            cycles, grown = laws.cycles_of_steps(before.K1[None], after.K1[None], moved[None], rates[None])
+            history.add(path := longer, ends, after, float(cycles[0]), owed + (grown[0] - moved))
             tick(1)
     history.stop = stop
     return history
@@ -133,7 +97,7 @@ def _advances(crack: Crack, rates: FloatArray, owed: FloatArray, length: float, 
 
 def _reason_to_stop(crack: Crack, laws: Laws, history: History) -> str:
     K1 = history.states[-1].K1
-    if K1.max() >= (laws.material.KIc or math.inf):
+    if K1.max() >= laws.toughness:
         return "fracture"
     if history.cycles[-1] == math.inf or not laws.growing_rates(K1).any():
         return "threshold"
@@ -154,21 +118,3 @@ def _extended(
                 return None
             path = np.vstack([path, tip] if end else [tip, path])
     return path
-
-
-def _cycles_of_step(
-    laws: Laws, start: FloatArray, end: FloatArray, moved: FloatArray, rates: FloatArray
-) -> tuple[float, FloatArray]:
-    """The cycles, up to fracture if that falls within the step; and how far each tip grows in them."""
-    toughness = laws.material.KIc or math.inf
-    share = min([1.0, *((toughness - a) / (b - a) for a, b in zip(start, end, strict=True) if b >= toughness)])
-    end = start + share * (end - start)
-    per_mm = np.array(
-        [laws.cycles(1, a, b) if rate else math.inf for a, b, rate in zip(start, end, rates, strict=True)]
-    )
-    # The fastest tip keeps the clock, unless it has arrested on the way.
-    clocks = [tip for tip in np.argsort(-rates, kind="stable") if moved[tip] and per_mm[tip] < math.inf]
-    if not clocks:
-        return math.inf, moved
-    cycles = float(share * moved[clocks[0]] * per_mm[clocks[0]])
-    return cycles, np.divide(cycles, per_mm, out=moved.copy(), where=per_mm > 0)

@@ -1,0 +1,1 @@
+"""The analyses. Each turns a typed job into findings, and holds no law of its own."""

@@ -1,0 +1,142 @@
+"""The crack analysis: from a job to the growth loop, and from its history to a summary."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from .._arrays import FloatArray
+from .._errors import FatigueError
+from .._job import CrackJob
+from .._ledger import open_ledger, warn
+from .._memo import remembered
+from .._models import method_models
+from .._result import CrackResult, Findings
+from .cracked import CrackedModel
+from .growth import History
+from .growth_laws import Laws, Level, opening_levels
+from .points import refuse_reversed_contact, warn_of_few_repeats
+from .track import Track
+
+_MIXED_MODE = 0.3
+_LARGE_CHANGE = 0.25
+_LARGE_ERROR = 0.01
+_REACH = 1.2
+"""Each longer track ends at this many times the K of the one before."""
+
+
+@attrs.frozen(eq=False)
+class _FirstGrowth:
+    """A study's first specimen, whose track the others follow."""
+
+    cracked: CrackedModel
+    laws: Laws
+    load: float
+    K1: FloatArray
+    track: Track
+    _longer: dict[float, Track | None] = attrs.Factory(dict)
+
+    def track_to(self, toughness: float) -> Track | None:
+        """The same crack with no threshold, grown until its K is at least ``toughness``."""
+        if self.laws.toughness < toughness < math.inf:
+            toughness = self.laws.toughness * _REACH ** math.ceil(math.log(toughness / self.laws.toughness, _REACH))
+        toughness = max(toughness, self.laws.toughness)
+        if toughness not in self._longer:
+            laws = attrs.evolve(self.laws, toughness=toughness, threshold=0.0)
+            try:
+                self._longer[toughness] = Track.of(attrs.evolve(self.cracked, checkpoints=None).grow(laws, self.load))
+            except FatigueError:
+                # A specimen that stops earlier may never meet the cause.
+                self._longer[toughness] = None
+        return self._longer[toughness]
+
+
+def analyse_crack(job: CrackJob, workspace: Path | None) -> Findings:
+    job.load.refuse("a crack job", "target_life")
+    chosen = method_models(job.method)
+    laws = Laws(chosen["direction"], chosen["growth"], job.material, [Level(1.0, 0.0, 1.0)])
+    with open_ledger():
+        # A trial finds a missing property before the first solve.
+        laws.rates(np.ones(1))
+    cracked = CrackedModel.of(job.source, job.crack, chosen["stress_intensity"], workspace)
+    refuse_reversed_contact(cracked.has_contact, job.load)
+    load, levels = opening_levels(job.load.levels, K1 := cracked.first_K1())
+    history = cracked.grow(laws := attrs.evolve(laws, levels=levels), load)
+    remembered("growth", lambda: _FirstGrowth(cracked, laws, load, K1, Track.of(history)))
+    _warn_of_doubts(history, laws)
+    summary = _summary(history) | {"resumed_steps": cracked.checkpoints.reused if cracked.checkpoints else 0}
+    warn_of_few_repeats(job.load, summary["life"])
+    extra = {"steps": history.states, "outline": cracked.part.outline * cracked.units[0]}
+    models = [*([cracked.reader] if cracked.reader else []), cracked.solver, *chosen.values()]
+    return Findings(summary, {"mises": history.states[-1].mises}, models, CrackResult, extra)
+
+
+def replay_crack(job: CrackJob) -> dict[str, Any] | None:
+    """A specimen's life and stop with no further solve, if it follows the first specimen's path."""
+    first: _FirstGrowth | None = remembered("growth", lambda: None)
+    chosen = method_models(job.method)
+    if first is None or job.crack != first.cracked.crack or chosen["direction"] != first.laws.direction:
+        return None
+    refuse_reversed_contact(first.cracked.has_contact, job.load)
+    load, levels = opening_levels(job.load.levels, first.K1)
+    if load * first.load <= 0 or chosen["stress_intensity"] != first.cracked.method:
+        return None
+    laws, factor = Laws(chosen["direction"], chosen["growth"], job.material, levels), load / first.load
+    found = first.track.replay(laws, factor)
+    if found is None and (longer := first.track_to(laws.toughness / factor)):
+        found = longer.replay(laws, factor)
+    return found and {"life": found[0], "stop": found[1]}
+
+
+def _summary(history: History) -> dict[str, Any]:
+    life = math.inf if history.stop == "threshold" else history.cycles[-1]
+    tips = [
+        {
+            "points": [places[tip] for places in history.tips],
+            **{name: [getattr(state, name)[tip] for state in history.states] for name in ("K1", "K2", "K_error")},
+            "cycles": history.cycles,
+            "closed": bool(history.states[-1].K1[tip] <= 0),
+        }
+        for tip in range(len(history.tips[0]))
+    ]
+    status = (
+        "infinite" if life == math.inf else "static-failure" if history.stop == "fracture" and not life else "finite"
+    )
+    return {
+        "life": life,
+        "status": status,
+        "stop": history.stop,
+        "tips": tips,
+        "lengths": history.lengths,
+        "path": history.path,
+    }
+
+
+def _warn_of_doubts(history: History, laws: Laws) -> None:
+    K1, K2, error = (np.array([getattr(state, name) for state in history.states]) for name in ("K1", "K2", "K_error"))
+    if (K1[-1] <= 0).any():
+        reverse = (
+            " The other end of the cycle may open it, which is not modelled."
+            if min(own.R for own in laws.levels) < 0
+            else ""
+        )
+        warn(
+            f"The crack is closed (K1 <= 0) at a tip, which does not grow. Its faces are not in contact here.{reverse}"
+        )
+    if any(level.height < 0 for level in laws.levels):
+        warn("Some blocks load the part the other way. They count as cycles, but grow no tip.")
+    if (np.abs(K2) > _MIXED_MODE * np.maximum(K1, 0.1 * np.hypot(K1, K2).max(axis=1, keepdims=True))).any():
+        warn("K2 is over 30 % of K1 in some step. Growth and fracture follow K1 alone, which overrates the life there.")
+    if (error > _LARGE_ERROR * np.hypot(K1, K2).max(axis=1, keepdims=True)).any():
+        warn("K differs by over 1 % between integration domains in some step; see K_error, and raise the refinement.")
+    cycles = np.array(history.cycles)
+    if 0 < cycles[-1] < math.inf and history.stop != "threshold":
+        change = (np.abs(np.diff(K1, axis=0)) / np.maximum(K1, 0.3 * K1.max(axis=1, keepdims=True))[:-1]).max(axis=1)
+        if np.diff(cycles)[change > _LARGE_CHANGE].sum() > 0.1 * cycles[-1]:
+            warn("K1 changes by over 25 % within steps that take much of the life; use a smaller crack.increment.")
+    if history.stop == "max-steps":
+        warn("The crack was still growing at crack.max_steps; the life counts only the cycles so far.")
+    if history.stop == "boundary" and laws.material.KIc is None:
+        warn("Without material.KIc the crack ran to the boundary; it may fracture earlier.")

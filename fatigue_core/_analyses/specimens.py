@@ -1,0 +1,77 @@
+"""Running the specimens of a study: singly, or many at once as further points."""
+
+from collections.abc import Callable, Hashable, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from .._arrays import FloatArray
+from .._chunks import CHUNK_POINTS
+from .._context import setting
+from .._errors import Draws, FatigueError
+from .._ledger import open_ledger
+from .._memo import remembering
+from .._models import job_folder
+from .._progress import hiding_progress
+from .._scatter import Scatter, with_values
+
+
+@attrs.frozen
+class Outcome:
+    lives: Sequence[float]
+    """The life, then that of each stage if there are several; NaN after a failure."""
+    unfinished: bool = False
+    """Whether the part would have lasted longer than the life that was counted."""
+    warnings: Sequence[str] = ()
+    error: str = ""
+
+
+@attrs.frozen
+class Specimens:
+    """Called with rows of draws, each led by its specimen's number. This is what workers are sent."""
+
+    job: Any
+    scatters: list[Scatter]
+    outcome: Callable[[Any], Outcome]
+    lives_at: Callable[[Any, FloatArray], FloatArray] | None
+    """The life at each point, where the job's numbers may differ from point to point."""
+    stress: FloatArray | None
+    memo: dict[Hashable, Any]
+    folder: Path
+
+    @property
+    def together(self) -> int:
+        return max(1, CHUNK_POINTS // len(self.stress)) if self.lives_at and self.stress is not None else 1
+
+    def __call__(self, rows: FloatArray) -> list[Outcome]:
+        from threadpoolctl import threadpool_limits
+
+        # The last bits of a threaded solve depend on the number of threads.
+        with setting(job_folder, self.folder), remembering(self.memo), hiding_progress(), threadpool_limits(1):
+            groups = (rows[start : start + self.together, 1:] for start in range(0, len(rows), self.together))
+            return [outcome for group in groups for outcome in self._at_once(group) or map(self._one, group)]
+
+    def _at_once(self, values: FloatArray) -> list[Outcome]:
+        """Nothing if a specimen fails, as only single runs can tell which."""
+        if self.together == 1:
+            return []
+        assert self.lives_at is not None and self.stress is not None
+        columns = [np.repeat(column, len(self.stress)).view(Draws) for column in values.T]
+        with open_ledger() as ledger:
+            try:
+                job = with_values(self.job, self.scatters, columns)
+                lives = self.lives_at(job, np.tile(self.stress, (len(values), 1)))
+            except FatigueError:
+                return []
+        warnings = list(ledger.warnings)
+        return [Outcome((life,), warnings=warnings) for life in lives.reshape(len(values), -1).min(axis=1).tolist()]
+
+    def _one(self, values: FloatArray) -> Outcome:
+        with open_ledger() as ledger:
+            try:
+                found = self.outcome(with_values(self.job, self.scatters, values.tolist()))
+            except (FatigueError, MemoryError, OSError) as error:
+                return Outcome((np.nan,), error=str(error) or type(error).__name__)
+        return attrs.evolve(found, warnings=list(ledger.warnings))

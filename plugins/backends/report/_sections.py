@@ -1,0 +1,52 @@
+"""What each kind of result puts on the report: its template's name, and the figures and rows for it."""
+
+from typing import Any
+
+import numpy as np
+
+from fatigue_core import CrackResult, DamageResult, LifeResult, Result, SampledResult
+from fatigue_core.toolkit import FloatArray
+
+from .._mapping import drawable_mesh
+from ._contour import contour_figure
+from ._crack_plots import growth_figure, path_figure
+from ._damage_plot import damage_figure
+from ._hot_spots import DIP, find_hot_spots
+from ._sn_plot import sn_figure
+from ._study_plots import probability_figure, shares_figure
+
+_LIFE_EXPONENT = 5
+"""Turns a life into something like a stress, to tell peaks apart."""
+
+
+def section_of(result: Result) -> tuple[str, dict[str, Any]]:
+    if isinstance(result, SampledResult):
+        shares = result.summary["statistics"].get("shares") and shares_figure(result)
+        return "study", {"probability": probability_figure(result), "shares": shares}
+    if isinstance(result, CrackResult):
+        return "crack", {"path": path_figure(result), "growth": growth_figure(result)}
+    if isinstance(result, DamageResult):
+        severity = np.maximum(result.fields["life"], 1e-30) ** (-1 / _LIFE_EXPONENT)
+        return "damage", _spots(result, severity, "damage") | {"history": damage_figure(result)}
+    assert isinstance(result, LifeResult)
+    return "life", _spots(result, result.fields["sigma_ea"], "sigma_ea") | {"sn_curve": sn_figure(result)}
+
+
+def _spots(result: LifeResult, severity: FloatArray, shown: str) -> dict[str, Any]:
+    points, fields = result.points, result.fields
+    spots = find_hot_spots(points, severity, result.summary["location"]["index"])
+    rows = [
+        {
+            "place": points.describe(index),
+            "coordinates": points.location(index).get("coordinates"),
+            "value": fields[shown][index],
+            "life": fields["life"][index],
+        }
+        for index in spots
+    ]
+    return {
+        "contour": contour_figure(result, spots),
+        "spots": rows,
+        "dip": DIP,
+        "geometry": "mesh" if drawable_mesh(points) else None if points.coordinates is None else "points",
+    }
