@@ -7,8 +7,8 @@ from . import fe
 from ._crack_state import CrackState
 from ._cycle import Cycle
 from ._errors import FatigueError, FatigueWarning
+from ._history import History
 from ._job import (
-    Block,
     Crack,
     CrackJob,
     CrackMethod,
@@ -16,10 +16,10 @@ from ._job import (
     DamageMethod,
     LifeJob,
     LifeMethod,
-    Load,
     Output,
     Sampling,
 )
+from ._load import Block, Channel, Load
 from ._material import Material
 from ._mesh import ElementBlock, Mesh
 from ._models import create_model
@@ -32,6 +32,7 @@ from .hookspecs import hookimpl
 
 __all__ = [
     "Block",
+    "Channel",
     "Crack",
     "CrackJob",
     "CrackMethod",
@@ -44,6 +45,7 @@ __all__ = [
     "ElementBlock",
     "FatigueError",
     "FatigueWarning",
+    "History",
     "LifeJob",
     "LifeMethod",
     "LifeResult",

@@ -3,7 +3,7 @@
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 FloatArray: TypeAlias = NDArray[np.float64]
 IntArray: TypeAlias = NDArray[np.int64]
@@ -19,3 +19,10 @@ def group_names(names: NameArray) -> dict[object, IntArray]:
     codes = np.repeat(run_codes, np.diff(np.r_[starts, len(names)]))
     groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
     return dict(zip(numbers, groups, strict=False))
+
+
+def read_only(values: ArrayLike) -> FloatArray:
+    """A view that models cannot change."""
+    view = np.ascontiguousarray(values, dtype=np.float64).view()
+    view.flags.writeable = False
+    return view

@@ -6,15 +6,14 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import FloatArray
+from ._arrays import FloatArray, read_only
 from ._errors import FatigueError, Range
 
 
 def _read_only_tensors(stress: ArrayLike) -> FloatArray:
-    view = np.ascontiguousarray(stress, dtype=np.float64).view()
+    view = read_only(stress)
     if view.ndim != 2 or view.shape[1] != 6:
         raise FatigueError(f"stress must have the shape (n, 6), not {view.shape}")
-    view.flags.writeable = False
     return view
 
 
@@ -30,7 +29,7 @@ class Cycle:
     R: float = attrs.field(validator=Range())
 
     def __attrs_post_init__(self) -> None:
-        if abs(self.R) > 1:
+        if np.ndim(self.R) == 0 and abs(self.R) > 1:
             object.__setattr__(self, "stress", _read_only_tensors(self.R * self.stress))
             object.__setattr__(self, "R", 1 / self.R)
 

@@ -1,7 +1,6 @@
 """The typed form of a job. Each class is one table of a job file."""
 
 import typing
-from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal
@@ -9,6 +8,7 @@ from typing import Any, Literal
 import attrs
 
 from ._errors import BadKeyError, FatigueError, Range, as_number, shown, under_key
+from ._load import Load
 from ._material import Material
 from ._source import Source
 
@@ -20,66 +20,9 @@ def _of_declared_type(instance: object, attribute: "attrs.Attribute[Any]", value
         raise BadKeyError(attribute.name, f"expected a {wanted}, got {shown(value)}")
 
 
-def _tuple_of(kind: type, most: int) -> Any:
-    def check(instance: object, attribute: "attrs.Attribute[Any]", items: Any) -> None:
-        if items is not None and not (1 <= len(items) <= most and all(isinstance(item, kind) for item in items)):
-            raise BadKeyError(attribute.name, f"expected from 1 to {most:,} of {kind.__name__}, got {shown(items)}")
-
-    return check
-
-
-MAX_BLOCKS = 1000
 MAX_SAMPLES = 10_000_000
 MAX_JUMPS = 100_000
 MAX_CRACK_STEPS = 10_000
-_factor = Range(above=-1e30, below=1e30)
-
-
-def _optional_tuple(items: Any) -> Any:
-    return None if items is None else tuple(items)
-
-
-@attrs.frozen(kw_only=True)
-class Block:
-    """So many cycles between the source's stress times ``scale`` and ``R`` times that."""
-
-    R: float = attrs.field(validator=_factor)
-    scale: float = attrs.field(default=1.0, validator=_factor)
-    cycles: float = attrs.field(validator=Range(above=0, below=1e30))
-
-
-@attrs.frozen(kw_only=True)
-class Load:
-    """A constant amplitude, given by ``R``; or ``blocks``, which repeat in their order."""
-
-    R: float | None = attrs.field(default=None, validator=_factor)
-    """The source's stress times ``scale`` is one end of the cycle; the other end is R times that."""
-    scale: float = attrs.field(default=1.0, validator=_factor)
-    """A factor on the whole load."""
-    target_life: float | None = attrs.field(default=None, validator=Range(at_least=1))
-    """If given, the summary's ``load_factor`` is the factor on the load that just reaches this life."""
-    blocks: tuple[Block, ...] | None = attrs.field(
-        default=None, converter=_optional_tuple, validator=_tuple_of(Block, MAX_BLOCKS)
-    )
-
-    def __attrs_post_init__(self) -> None:
-        kinds = [key for key in ("R", "blocks") if getattr(self, key) is not None]
-        if not kinds:
-            raise BadKeyError("R", "missing; add this key, or blocks")
-        if len(kinds) > 1:
-            raise BadKeyError(kinds[0], f"has no use beside {kinds[1]}; remove one of them")
-
-    @cached_property
-    def levels(self) -> tuple[Block, ...]:
-        """The blocks with ``scale`` applied. A constant amplitude is one block of one cycle."""
-        if self.R is not None:
-            return (Block(R=self.R, scale=self.scale, cycles=1.0),)
-        return tuple(attrs.evolve(block, scale=self.scale * block.scale) for block in self.blocks or ())
-
-    def refuse(self, where: str, *keys: str) -> None:
-        for key in keys:
-            if getattr(self, key) is not None:
-                raise BadKeyError(f"load.{key}", f"has no use in {where}; remove it")
 
 
 @attrs.frozen(kw_only=True)
@@ -105,6 +48,14 @@ class LifeMethod:
     sn_curve: Any
     mean_stress: Any = None
     """Goodman's correction unless another is named."""
+    miner: Any = None
+    """What cycles below the S-N curve's knee do; by default, what the curve says."""
+    skip: float = attrs.field(default=10.0, validator=Range(at_least=0))
+    """Points that are proven to outlive the worst this many times are not counted on planes; 0 counts all."""
+
+    def __attrs_post_init__(self) -> None:
+        if isinstance(self.skip, int | float) and 0 < self.skip < 1:
+            raise BadKeyError("skip", "must be 1 or more; or 0, to skip no point")
 
 
 @attrs.frozen(kw_only=True)
@@ -129,7 +80,12 @@ class _Job:
 class LifeJob(_Job):
     """Stress-life at every point of a source."""
 
+    source: Source | None = attrs.field(default=None, validator=_of_declared_type)  # type: ignore[assignment]
     method: LifeMethod = attrs.field(validator=_of_declared_type)
+
+    def __attrs_post_init__(self) -> None:
+        if self.source is None and not self.load.channels:
+            raise BadKeyError("source", "missing; add this key")
 
 
 def _as_jumps(instance: object, attribute: "attrs.Attribute[Any]", value: object) -> None:

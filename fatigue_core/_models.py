@@ -16,7 +16,7 @@ from ._ledger import note_model
 from ._registry import KINDS, RUN_TIME, registry
 from ._structure import structure
 
-_METHOD_KINDS = ("criterion", "sn_curve", "mean_stress", "damage", "direction", "growth", "stress_intensity")
+_METHOD_KINDS = ("criterion", "sn_curve", "mean_stress", "miner", "damage", "direction", "growth", "stress_intensity")
 job_folder: ContextVar[Path] = ContextVar("job_folder", default=Path())
 """What the running job's paths are relative to."""
 
@@ -66,7 +66,7 @@ def checked_values(
     if not values.min() >= at_least or (at_most < math.inf and values.max() > at_most):
         point = np.argmin((values >= at_least) & (values <= at_most))
         value = "NaN" if np.isnan(values[point]) else values[point]
-        raise FatigueError(f"{model} gave {value} for {given[point].tolist()}; mend the model")
+        raise FatigueError(f"{model} gave {value} for {shown(given[point].tolist())}; mend the model")
     return values.astype(np.float64, copy=False)
 
 

@@ -29,6 +29,8 @@ KINDS = {
     "criterion": Kind("fatigue_criteria", "criterion", "equivalent"),
     "mean_stress": Kind("fatigue_mean_stress_corrections", "mean-stress correction", "correct"),
     "sn_curve": Kind("fatigue_sn_curves", "S-N curve", "life"),
+    "miner": Kind("fatigue_miner_rules", "Miner rule", "extend"),
+    "counter": Kind("fatigue_cycle_counters", "cycle counter", "count"),
     "direction": Kind("fatigue_direction_laws", "crack-direction law", "kink_angle"),
     "growth": Kind("fatigue_growth_laws", "growth law", "rate"),
     "stress_intensity": Kind("fatigue_stress_intensities", "stress-intensity method", "prepare"),

@@ -95,7 +95,13 @@ class LifeResult(Result):
     """``fields`` has ``sigma_ea``, ``life`` and ``log_life`` for each of ``points``."""
 
     points: StressField
-    """The source's stresses in MPa, before ``load.scale``, with their labels and mesh."""
+    """The source's stresses in MPa, before ``load.scale``, with their labels and mesh.
+
+    Under a history they are the summed stresses at the instant when the worst point's Mises stress peaks.
+    """
+    hot_spot: Mapping[str, FloatArray] = attrs.Factory(dict)
+    """The worst point's ``stress`` in time, its counted ``signal``, and its cycles' ``ranges``, ``means``, ``counts``
+    and ``damage``, as far as the load has them."""
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True)

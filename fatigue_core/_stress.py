@@ -73,9 +73,13 @@ class StressField:
     """mm per unit of ``coordinates``, if the file states its unit."""
     has_contact: bool = False
     """Whether the stresses hold only for positive multiples of the load."""
+    axes: FloatArray | None = None
+    """(n, 4) quaternions, scalar last, of the local axes that the tensors are in, if the file gives them."""
+    system: str = ""
+    """Words for a local system that the file mentions without its axes."""
 
     def __attrs_post_init__(self) -> None:
-        for name in (*_LABELS, "coordinates"):
+        for name in (*_LABELS, "coordinates", "axes"):
             if (values := getattr(self, name)) is not None and values.shape[:1] != (len(self),):
                 raise FatigueError(f"{name} needs one entry for each of the {len(self)} stress points")
         for name, rows in self.sets.items():
@@ -135,8 +139,8 @@ def select_set(field: StressField, wanted: str) -> StressField:
     if name.upper().rpartition(".")[2].removeprefix("ASSEMBLY_") != wanted.strip().upper().rpartition(".")[2]:
         warn(f"source.set {wanted!r} was taken to mean {name!r}.")
     kept = {key: values[rows] for key, values in field.labels.items()}
-    coordinates = None if field.coordinates is None else field.coordinates[rows]
-    return attrs.evolve(field, stress=field.stress[rows], coordinates=coordinates, sets={}, **kept)
+    kept |= {key: values[rows] for key in ("coordinates", "axes") if (values := getattr(field, key)) is not None}
+    return attrs.evolve(field, stress=field.stress[rows], sets={}, **kept)
 
 
 def _point_groups(field: StressField) -> dict[str, IntArray]:

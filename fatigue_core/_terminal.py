@@ -49,7 +49,9 @@ def show_result(result: Result, files: Sequence[Path], as_json: bool) -> None:
 
 def _rows(result: Result) -> dict[str, object]:
     summary = result.summary
-    life = _cycles(summary["life"]) + (" (static failure)" if summary["status"] == "static-failure" else "")
+    life = _cycles(summary["life"], summary.get("life_unit", "cycles")) + (
+        " (static failure)" if summary["status"] == "static-failure" else ""
+    )
     if isinstance(result, SampledResult):
         return {"median life": life, **_study_rows(summary)}
     return {"life": life, **(_life_rows(result) if isinstance(result, LifeResult) else _crack_rows(summary))}
@@ -60,7 +62,7 @@ def _cycles(life: float | None, unit: str = "cycles") -> str:
 
 
 def _study_rows(summary: Mapping[str, Any]) -> dict[str, object]:
-    found = summary["statistics"]
+    found, unit = summary["statistics"], summary.get("life_unit", "cycles")
     counts = {"run-outs": found.get("runouts"), "failed": found["failed"], "resumed": summary["resumed_specimens"]}
     rows: dict[str, object] = {
         "specimens": ", ".join([f"{summary['sampling']['samples']:,}", *(f"{n:,} {k}" for k, n in counts.items() if n)])
@@ -69,8 +71,8 @@ def _study_rows(summary: Mapping[str, Any]) -> dict[str, object]:
         rows["log10 life"] = f"mean {found['log10_mean']:.4f}, sd {found['log10_sd']:.4f}"
     for name in ("B10", "B1"):
         if (own := found.get(name, {})).get("life") is not None:
-            bound = "too few specimens for a bound" if own["lower"] is None else f"above {_cycles(own['lower'])}"
-            rows[name] = f"{_cycles(own['life'])}; at {found['confidence']:.0%} confidence, {bound}"
+            bound = "too few specimens for a bound" if own["lower"] is None else f"above {_cycles(own['lower'], unit)}"
+            rows[name] = f"{_cycles(own['life'], unit)}; at {found['confidence']:.0%} confidence, {bound}"
     shares = sorted(found.get("shares", {}).items(), key=lambda item: -item[1])[:3]
     return rows | {"scatter from": ", ".join(f"{key} {share:.0%}" for key, share in shares) or None}
 
@@ -87,7 +89,10 @@ def _life_rows(result: LifeResult) -> dict[str, object]:
         "uncoupled": _cycles(summary["uncoupled_life"]) if summary.get("coupled") else None,
         "location": result.points.describe(place["index"]),
         "x, y, z": _millimetres(place["coordinates"]) if "coordinates" in place else None,
-        "points": f"{summary['points']:,}",
+        "plane normal": ", ".join(f"{value:.3f}" for value in summary.get("critical_plane", ())) or None,
+        "block": f"{summary['cycles_per_block']:,.0f} cycles" if "cycles_per_block" in summary else None,
+        "points": f"{summary['points']:,}"
+        + (f", {n:,} of them skipped as far from critical" if (n := summary.get("skipped")) else ""),
         "frame": _frame(result.points),
         "load factor": summary.get("load_factor") and f"{summary['load_factor']:.5g} for the target life",
     }
@@ -104,7 +109,7 @@ def _crack_rows(summary: Mapping[str, Any]) -> dict[str, object]:
 
 
 def _frame(field: StressField) -> str | None:
-    return None if field.step is None else f"step {field.step}, frame {field.frame}"
+    return None if field.step is None else f"step {field.step}" + f", frame {field.frame}" * (field.frame is not None)
 
 
 def show_field(field: StressField, reader: str, warnings: Sequence[str], as_json: bool) -> None:

@@ -7,11 +7,11 @@ arguments, so a class should be a frozen attrs class with typed fields.
 Units are mm, MPa and MPa√m. Models get whole arrays, in chunks and from several threads at once:
 the value at a point may depend on that point alone, and the arguments are read-only.
 
-A law whose class sets ``broadcasts = True`` also works when its own numbers and the material's are arrays with
-one value per point. A study then runs many specimens in one call.
+A law whose class sets ``broadcasts = True`` also works when its own numbers, the material's and a cycle's R are
+arrays with one value per point. A study then runs many specimens in one call.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -33,12 +33,14 @@ __all__ = [
     "Command",
     "CrackedPart",
     "Criterion",
+    "CycleCounter",
     "DamageModel",
     "DirectionLaw",
     "Distribution",
     "GrowthLaw",
     "JobFormat",
     "MeanStressCorrection",
+    "MinerRule",
     "SNCurve",
     "Sampler",
     "SignalReader",
@@ -80,6 +82,17 @@ class SignalReader(Protocol):
 
 
 class Criterion(Protocol):
+    """For loads that are not proportional, optional members:
+
+    - ``equivalent_history(history, material)`` is ``equivalent`` for one closed cycle, given as a ``History``.
+    - ``critical_plane(history, material)`` gives that cycle's (n, 3) normals.
+    - ``counted`` says what to count on each plane: "normal" or "shear" stress, keeping the most damaged plane; or
+      "largest-shear", keeping that of most shear damage. ``on_plane(amplitude, level, material)`` is then
+      ``equivalent`` for such cycles. The level is a normal cycle's mean, or the largest normal stress in a shear cycle.
+
+    Skipping points relies on σ_ea rising with the amplitude, and being largest at an end of any range of levels.
+    """
+
     def equivalent(self, cycle: Cycle, material: Material) -> tuple[FloatArray, FloatArray | None]:
         """The equivalent uniaxial amplitude and mean at each point, both (n,).
 
@@ -96,8 +109,28 @@ class MeanStressCorrection(Protocol):
 
 
 class SNCurve(Protocol):
+    """Optional: ``knee()`` gives the amplitude and cycles at the knee and the slope k above it, or None."""
+
     def life(self, sigma_ea: FloatArray) -> FloatArray:
         """Cycles to failure for finite amplitudes above zero: never rising with them, ``inf`` for a run-out."""
+
+
+class MinerRule(Protocol):
+    def extend(self, sigma_ea: FloatArray, life: FloatArray, curve: SNCurve) -> FloatArray:
+        """The N of Σ n/N for these amplitudes, to which ``curve`` gives ``life``."""
+
+
+class CycleCounter(Protocol):
+    def count(self, signal: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """The ranges, means and counts of the cycles in a block that repeats."""
+
+    def on_planes(self, signals: FloatArray | None, counted: str, judge: Callable[..., Any]) -> Any:
+        """A search for the worst plane, given a ``History``'s signals and a criterion's ``counted``.
+
+        ``judge(amplitudes, levels)`` gives cycles' σ_ea and lives. The search has three methods of a history's cases:
+        ``worst`` gives each point's largest σ_ea and its damage, ``bound`` upper bounds on both, and ``details`` one
+        point's ``normal`` and ``signal`` with its cycles' ``ranges``, ``means``, ``counts`` and ``damage``.
+        """
 
 
 class DirectionLaw(Protocol):
@@ -235,6 +268,14 @@ class Hooks(Protocol):
     @_hookspec
     def fatigue_sn_curves(self) -> Mapping[str, type[SNCurve]]:
         """S-N curves, for ``method.sn_curve``."""
+
+    @_hookspec
+    def fatigue_miner_rules(self) -> Mapping[str, type[MinerRule]]:
+        """Variants of Miner's rule, for ``method.miner``."""
+
+    @_hookspec
+    def fatigue_cycle_counters(self) -> Mapping[str, type[CycleCounter]]:
+        """Ways to count a history's cycles, for ``load.counting``."""
 
     @_hookspec
     def fatigue_direction_laws(self) -> Mapping[str, type[DirectionLaw]]:

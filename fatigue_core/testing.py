@@ -18,10 +18,12 @@ from . import fe
 from ._arrays import FloatArray
 from ._cycle import Cycle
 from ._errors import FatigueWarning
+from ._history import History
 from ._material import Material
 from ._mesh import ElementBlock, Mesh
 from ._models import create_model
 from ._stress import StressField
+from ._tensors import as_components, as_matrices
 
 __all__ = [
     "check_criterion",
@@ -65,6 +67,11 @@ def check_criterion(criterion: object, material: Material = _STEEL, *, isotropic
             _require(
                 np.allclose(turned, values, rtol=1e-6, atol=1e-5), "values must not depend on the coordinate frame"
             )
+        if hasattr(model, "equivalent_history"):
+            with warnings.catch_warnings(action="ignore", category=FatigueWarning):
+                amplitude = model.equivalent_history(History(stress[:40, None], [[1, (1 + R) / 2, R]]), material)[0]
+            same = np.allclose(amplitude, values[:40, 0], rtol=1e-3, atol=1e-3)
+            _require(same, "a proportional history must give what its cycle gives")
     _require(_close(pair(-stress, -1), pair(stress, -1)), "at R = -1, a stress and its negative are the same cycle")
     limit = material.sigma_w or 100.0
     tension = pair(np.array([[limit, 0, 0, 0, 0, 0]]), -1)
@@ -197,5 +204,4 @@ def _stresses() -> FloatArray:
 
 def _turned(stress: FloatArray) -> FloatArray:
     rotation = np.linalg.qr(np.random.default_rng(1).normal(size=(3, 3)))[0]
-    tensors = rotation @ stress[:, [[0, 3, 4], [3, 1, 5], [4, 5, 2]]] @ rotation.T
-    return tensors[:, [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
+    return as_components(rotation @ as_matrices(stress) @ rotation.T)

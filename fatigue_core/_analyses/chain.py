@@ -1,4 +1,6 @@
-"""From a cycle to a life: criterion, mean-stress correction and S-N curve."""
+"""From a cycle to a life: criterion, mean-stress correction, S-N curve and Miner's rule."""
+
+from typing import Any
 
 import attrs
 import numpy as np
@@ -6,29 +8,46 @@ import numpy as np
 from .._arrays import FloatArray
 from .._cycle import Cycle
 from .._errors import FatigueError
+from .._history import History
 from .._material import Material
 from .._models import NamedModel, checked_values
 
 
 @attrs.frozen
 class Chain:
-    """The three models of a life job."""
+    """The models of a life job. Each way in gives σ_ea, which is ``inf`` at a static failure, and the life."""
 
     criterion: NamedModel
     correction: NamedModel
     curve: NamedModel
+    miner: NamedModel | None
     material: Material
 
-    def evaluate(self, cycle: Cycle) -> tuple[FloatArray, FloatArray]:
-        """σ_ea, which is ``inf`` at a static failure, and the life."""
-        amplitude, mean = self.equivalent(cycle)
+    def of_cycle(self, cycle: Cycle) -> tuple[FloatArray, FloatArray]:
+        return self._corrected(*self.equivalent("equivalent", cycle.stress, cycle), cycle.stress)
+
+    def of_history(self, history: History) -> tuple[FloatArray, FloatArray]:
+        return self._corrected(*self.equivalent("equivalent_history", history.cases, history), history.cases)
+
+    def on_plane(self, amplitude: FloatArray, level: FloatArray) -> tuple[FloatArray, FloatArray]:
+        return self._corrected(*self.equivalent("on_plane", amplitude, amplitude, level), amplitude)
+
+    def equivalent(self, method: str, given: FloatArray, *arguments: Any) -> tuple[FloatArray, FloatArray | None]:
+        with self.criterion.blamed():
+            pair = getattr(self.criterion.model, method)(*arguments, self.material)
+        if not isinstance(pair, tuple) or len(pair) != 2:
+            raise FatigueError(f"{self.criterion} must return (amplitude, mean), or (sigma_ea, None)")
+        mean = None if pair[1] is None else checked_values(self.criterion, pair[1], given)
+        return checked_values(self.criterion, pair[0], given), mean
+
+    def _corrected(self, amplitude: FloatArray, mean: Any, given: FloatArray) -> tuple[FloatArray, FloatArray]:
         sigma_ea = amplitude
         if mean is not None:
             if amplitude.min() < 0:
                 raise FatigueError(f"{self.criterion} gave a negative amplitude; take its absolute value")
             with self.correction.blamed():
                 corrected = self.correction.model.correct(amplitude, mean, self.material)
-            sigma_ea = checked_values(self.correction, corrected, cycle.stress, at_least=0)
+            sigma_ea = checked_values(self.correction, corrected, given, at_least=0)
             if self.material.sigma_u is not None and np.any(mean >= self.material.sigma_u):
                 sigma_ea = np.where(mean >= self.material.sigma_u, np.inf, sigma_ea)
         sigma_ea = np.maximum(sigma_ea, 0)
@@ -41,15 +60,12 @@ class Chain:
             life = np.where(cyclic, self._life(np.where(cyclic, sigma_ea, sigma_ea[cyclic.argmax()])), life)
         return sigma_ea, life
 
-    def equivalent(self, cycle: Cycle) -> tuple[FloatArray, FloatArray | None]:
-        with self.criterion.blamed():
-            pair = self.criterion.model.equivalent(cycle, self.material)
-        if not isinstance(pair, tuple) or len(pair) != 2:
-            raise FatigueError(f"{self.criterion} must return (amplitude, mean), or (sigma_ea, None)")
-        mean = None if pair[1] is None else checked_values(self.criterion, pair[1], cycle.stress)
-        return checked_values(self.criterion, pair[0], cycle.stress), mean
-
     def _life(self, sigma_ea: FloatArray) -> FloatArray:
         sigma_ea.flags.writeable = False
         with self.curve.blamed(), np.errstate(over="ignore"):
-            return checked_values(self.curve, self.curve.model.life(sigma_ea), sigma_ea, at_least=0)
+            life = checked_values(self.curve, self.curve.model.life(sigma_ea), sigma_ea, at_least=0)
+        if self.miner is None:
+            return life
+        with self.miner.blamed(), np.errstate(over="ignore"):
+            extended = self.miner.model.extend(sigma_ea, life, self.curve.model)
+        return checked_values(self.miner, extended, sigma_ea, at_least=0)

@@ -54,7 +54,7 @@ class _FirstGrowth:
 
 
 def analyse_crack(job: CrackJob, workspace: Path | None) -> Findings:
-    job.load.refuse("a crack job", "target_life")
+    job.load.refuse("a crack job", "target_life", "channels", "frames")
     chosen = method_models(job.method)
     laws = Laws(chosen["direction"], chosen["growth"], job.material, [Level(1.0, 0.0, 1.0)])
     with open_ledger():

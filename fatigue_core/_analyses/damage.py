@@ -39,7 +39,7 @@ def damage_lives_at(job: DamageJob, stress: FloatArray) -> FloatArray:
 
 
 def analyse_damage(job: DamageJob, workspace: Path | None) -> Findings:
-    job.load.refuse("a damage job", "target_life")
+    job.load.refuse("a damage job", "target_life", "channels", "frames")
     law, coupled = _law(job), job.method.coupled
     with open_ledger():
         # A trial finds a missing property before a long read or solve.

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._arrays import FloatArray
 from .._cycle import Cycle
-from .._job import Load
+from .._load import Load
 from .._material import Material
 from .._models import NamedModel, checked_values
 from .quadrature import SHARES, WEIGHTS

@@ -10,8 +10,8 @@ import numpy as np
 
 from .._arrays import FloatArray
 from .._crack_state import CrackState
-from .._job import Block
 from .._ledger import warn
+from .._load import Block
 from .._material import Material
 from .._models import NamedModel, checked_values
 from .quadrature import SHARES, WEIGHTS

@@ -2,7 +2,6 @@
 
 import math
 from pathlib import Path
-from typing import Any
 
 import attrs
 import numpy as np
@@ -10,87 +9,128 @@ import numpy as np
 from .._arrays import FloatArray
 from .._chunks import map_chunks
 from .._cycle import Cycle
+from .._history import History
 from .._job import LifeJob
 from .._ledger import open_ledger, warn
-from .._memo import remembered
 from .._models import method_models
+from .._progress import hiding_progress
 from .._result import Findings, LifeResult
-from .._source import load_source
-from .._stress import StressField
+from .cases import Cases, described, read_cases, read_channel_signals
 from .chain import Chain
-from .points import peak_stress, point_findings, refuse_reversed_contact, warn_of_range
+from .loadings import ConstantAmplitude, Loading, OnPlanes
+from .points import peak_stress, point_findings, refuse_reversed_contact, warn_of_few_repeats, warn_of_range
+from .reduction import counter_for, loading_of_history, loading_of_levels
+from .sweep import sweep
 
 _LOAD_FACTOR_RANGE = 1e12
-_LOAD_FACTOR_TOLERANCE = 1e-10
 
 
 def analyse_life(job: LifeJob, workspace: Path | None) -> Findings:
-    job.load.refuse("a life job", "blocks")
-    chain = _build_chain(job)
-    with open_ledger():
-        # A trial on one point finds a missing strength before a long read or solve.
-        trial = Cycle([[1.0, 0, 0, 0, 0, 0]], job.load.levels[0].R)
-        chain.evaluate(trial)
-        corrected = chain.equivalent(trial)[1] is not None
-    if not corrected and job.method.mean_stress is not None and chain.correction.name != "none":
-        warn(f"The criterion {chain.criterion.name!r} has its own mean-stress term; {chain.correction} is not applied.")
-
-    points, reader = remembered("source", lambda: load_source(job.source))
-    refuse_reversed_contact(points.has_contact, job.load)
-    fields, peak = _evaluate_all(chain, points, job)
-    models = [reader, chain.criterion, chain.correction if corrected else None, chain.curve]
-    findings = point_findings(points, fields, fields["sigma_ea"], models, LifeResult)
-    warn_of_range(job, findings.summary["life"], peak)
-    findings.summary["sigma_ea"] = fields["sigma_ea"][findings.summary["location"]["index"]]
-    if job.load.target_life is not None:
-        findings.summary["load_factor"] = _load_factor(chain, points.stress, job, job.load.target_life)
-    return attrs.evolve(findings, pointwise=True)
+    load, chain, counter = job.load, _build_chain(job), counter_for(job.load)
+    corrected = _try_out(job, chain)
+    signals = load.scale * read_channel_signals(load.channels) if load.channels else None
+    cases = read_cases(job)
+    refuse_reversed_contact(cases.points.has_contact, load, signals)
+    stress = load.scale * cases.stress if load.frames and load.scale != 1 else cases.stress
+    loading = loading_of_levels(chain, load) if load.levels else loading_of_history(chain, counter, stress, signals)
+    if isinstance(loading, ConstantAmplitude):
+        fields, peak = _constant_amplitude(loading, stress)
+    else:
+        fields, peak = sweep(loading, stress, job.method.skip or None), 0.0
+    models = [cases.reader, chain.criterion, chain.correction if corrected else None, chain.curve, chain.miner, counter]
+    severity = np.where(fields["skipped"], -0.5, fields["sigma_ea"]) if "skipped" in fields else fields["sigma_ea"]
+    findings = point_findings(cases.points, fields, severity, models, LifeResult)
+    summary, worst = findings.summary, findings.summary["location"]["index"]
+    summary |= {"sigma_ea": fields["sigma_ea"][worst], "source": cases.origins[0]}
+    hot_spot = findings.extra["hot_spot"] = loading.details(stress[worst : worst + 1])
+    if load.blocks:
+        peak = peak_stress([Cycle(own.scale * stress[worst], own.R) for own in load.levels], job.material)
+        warn_of_few_repeats(load, summary["life"])
+    elif not load.levels:
+        peak = _add_history(findings, job, cases, History(stress, signals), counter is not None)
+    cycles_per_unit = hot_spot["counts"].sum() if counter and "counts" in hot_spot else 1
+    warn_of_range(job, summary["life"] * max(cycles_per_unit, 1), peak)
+    if load.target_life is not None:
+        summary["load_factor"] = _load_factor(loading, stress, load.target_life)
+    return attrs.evolve(findings, pointwise=load.R is not None)
 
 
 def lives_at(job: LifeJob, stress: FloatArray) -> FloatArray:
-    cycle = Cycle(np.reshape(job.load.scale, (-1, 1)) * stress, job.load.levels[0].R)
+    assert job.load.R is not None
+    cycle = ConstantAmplitude(chain := _build_chain(job), job.load.scale, job.load.R).cycle(stress[:, None])
     warn_of_range(job, math.inf, peak_stress([cycle], job.material))
-    return _build_chain(job).evaluate(cycle)[1]
+    return chain.of_cycle(cycle)[1]
 
 
 def _build_chain(job: LifeJob) -> Chain:
     models = method_models(job.method)
-    return Chain(models["criterion"], models["mean_stress"], models["sn_curve"], job.material)
+    return Chain(models["criterion"], models["mean_stress"], models["sn_curve"], models.get("miner"), job.material)
 
 
-def _evaluate_all(chain: Chain, points: StressField, job: LifeJob) -> tuple[dict[str, FloatArray], float]:
+def _try_out(job: LifeJob, chain: Chain) -> bool:
+    """Whether the correction is applied. A trial on one point finds a missing strength before a long read or solve."""
+    with open_ledger():
+        chain.of_cycle(trial := Cycle([[1.0, 0, 0, 0, 0, 0]], job.load.R or 0.0))
+        corrected = chain.equivalent("equivalent", trial.stress, trial)[1] is not None
+    if not corrected and job.method.mean_stress is not None and chain.correction.name != "none":
+        warn(f"The criterion {chain.criterion.name!r} has its own mean-stress term; {chain.correction} is not applied.")
+    return corrected
+
+
+def _constant_amplitude(loading: ConstantAmplitude, stress: FloatArray) -> tuple[dict[str, FloatArray], float]:
     """The fields, and the peak stress if it passes σ_u."""
-    sigma_ea, life, log_life = (np.empty(len(points)) for _ in range(3))
+    sigma_ea, life, log_life = (np.empty(len(stress)) for _ in range(3))
 
     def evaluate(chunk: slice) -> float:
-        stress = points.stress[chunk]
-        cycle = Cycle(stress if job.load.scale == 1 else job.load.scale * stress, job.load.levels[0].R)
-        sigma_ea[chunk], life[chunk] = chain.evaluate(cycle)
+        sigma_ea[chunk], life[chunk] = loading.chain.of_cycle(cycle := loading.cycle(stress[chunk]))
         with np.errstate(divide="ignore"):
             np.log10(life[chunk], out=log_life[chunk])
-        return peak_stress([cycle], job.material)
+        return peak_stress([cycle], loading.chain.material)
 
-    peak = max(map_chunks(evaluate, len(points), "Computing lives"))
+    peak = max(map_chunks(evaluate, len(stress), "Computing lives"))
     return {"sigma_ea": sigma_ea, "life": life, "log_life": log_life}, peak
 
 
-def _load_factor(chain: Chain, stress: FloatArray, job: LifeJob, target: float) -> float | None:
+def _add_history(findings: Findings, job: LifeJob, cases: Cases, history: History, counted: bool) -> float:
+    """What a history adds to the findings. Gives the worst point's peak stress, if that passes σ_u."""
+    summary, hot_spot, worst = findings.summary, findings.extra["hot_spot"], findings.summary["location"]["index"]
+    hot_spot["stress"] = History(history.cases[worst : worst + 1], history.signals).stress[0]
+    instants = Cycle(hot_spot["stress"], 0)
+    instant = int(instants.mises.argmax())
+    peak = history.cases[:, instant] if history.signals is None else history.signals[:, instant] @ history.cases
+    findings.extra["points"] = attrs.evolve(
+        cases.points, stress=peak, frame=None if job.load.frames else cases.points.frame
+    )
+    if job.load.channels:
+        summary["load"] = {"channels": list(map(described, job.load.channels, cases.origins))}
+    else:
+        summary["load"] = {"frames": [origin["frame"] for origin in cases.origins]}
+    if "normal" in hot_spot:
+        normal = hot_spot.pop("normal")
+        summary["critical_plane"] = normal * np.sign(normal[np.abs(normal).round(6).argmax()]) + 0.0
+    if counted:
+        with np.errstate(divide="ignore", over="ignore"):
+            findings.fields["damage"] = 1 / findings.fields["life"]
+        summary |= {"life_unit": "blocks", "damage": findings.fields["damage"][worst]}
+        summary |= {
+            "cycles_per_block": hot_spot["counts"].sum(),
+            "skipped": int(np.sum(findings.fields.get("skipped", 0))),
+        }
+    return peak_stress([instants], job.material)
+
+
+def _load_factor(loading: Loading, stress: FloatArray, target: float) -> float | None:
     """The largest factor on the load at which every point lasts ``target``, by bisection."""
 
     def falling_short(factor: float, candidates: FloatArray) -> FloatArray:
-        def short(chunk: slice) -> Any:
-            life = chain.evaluate(Cycle(factor * job.load.scale * candidates[chunk], job.load.levels[0].R))[1]
-            return life < target
+        return candidates[sweep(loading, factor * candidates, 1.0)["life"] < target]
 
-        return candidates[np.concatenate(map_chunks(short, len(candidates), "Finding the load factor"))]
-
-    # Trial loads are not the job's, so what the models say about them is discarded.
-    with open_ledger():
-        low, high = 1 / _LOAD_FACTOR_RANGE, 1.0
+    with hiding_progress():
+        low, high, tolerance = 1 / _LOAD_FACTOR_RANGE, 1.0, 1e-6 if isinstance(loading, OnPlanes) else 1e-10
         while not len(critical := falling_short(high, stress)) and high < _LOAD_FACTOR_RANGE:
             low, high = high, 2 * high
         bracketed = len(critical) and not len(falling_short(low, critical))
-        while bracketed and high > low * (1 + _LOAD_FACTOR_TOLERANCE):
+        while bracketed and high > low * (1 + tolerance):
             middle = math.sqrt(low * high)
             # Points that last at one load last at every smaller one, so the candidates only shrink.
             if len(short := falling_short(middle, critical)):

@@ -9,8 +9,8 @@ import numpy as np
 from .._arrays import FloatArray
 from .._cycle import Cycle
 from .._errors import BadKeyError
-from .._job import Load
 from .._ledger import warn
+from .._load import Load
 from .._material import Material
 from .._models import NamedModel
 from .._result import Findings, LifeResult, status_of
@@ -65,8 +65,9 @@ def warn_of_range(job: Any, life: float, peak: float) -> None:
         warn("The load does not vary (R = 1 or scale = 0), so there is no fatigue cycle.")
 
 
-def refuse_reversed_contact(has_contact: bool, load: Load) -> None:
-    if has_contact and any(np.min(block.scale) < 0 or block.R < 0 for block in load.levels):
+def refuse_reversed_contact(has_contact: bool, load: Load, signals: FloatArray | None = None) -> None:
+    factors = [load.scale] if load.frames else [signals] if signals is not None else []
+    if has_contact and any(np.min(own) < 0 for own in factors + [end for b in load.levels for end in (b.scale, b.R)]):
         raise BadKeyError(
             "load",
             "reverses the load on a pin, which then bears on the other side of its hole; keep R and scale from 0 up",

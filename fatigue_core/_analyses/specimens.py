@@ -16,6 +16,7 @@ from .._memo import remembering
 from .._models import job_folder
 from .._progress import hiding_progress
 from .._scatter import Scatter, with_values
+from .._workers import Resources, resources
 
 
 @attrs.frozen
@@ -49,7 +50,13 @@ class Specimens:
         from threadpoolctl import threadpool_limits
 
         # The last bits of a threaded solve depend on the number of threads.
-        with setting(job_folder, self.folder), remembering(self.memo), hiding_progress(), threadpool_limits(1):
+        with (
+            threadpool_limits(1),
+            setting(resources, Resources()),
+            setting(job_folder, self.folder),
+            remembering(self.memo),
+            hiding_progress(),
+        ):
             groups = (rows[start : start + self.together, 1:] for start in range(0, len(rows), self.together))
             return [outcome for group in groups for outcome in self._at_once(group) or map(self._one, group)]
 

@@ -81,6 +81,7 @@ def analyse_study(job: Any, scatters: list[Scatter], analysis: Analysis, workspa
             advance(len(new))
     ordered = [outcomes[number] for number in range(sampling.samples)]
     summary, extra = _collect(sampler, sampling, samples, ordered)
+    summary |= {key: median.summary[key] for key in ("source", "load", "life_unit") if key in median.summary}
     summary |= {"resumed_specimens": resumed, "distributions": {own.key: own.record for own in scatters}}
     return Findings(
         summary, median.fields, [*median.models, sampler], SampledResult, extra, {"median": median}, job=median_job

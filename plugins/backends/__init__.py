@@ -2,6 +2,7 @@
 
 from fatigue_core import hookimpl
 
+from ._rpc3 import Rpc3
 from ._vmap import Vmap
 from .abaqus._cae import CaeSource
 from .abaqus._command import AbaqusCommand
@@ -48,7 +49,7 @@ def fatigue_stress_sources() -> dict[str, type]:
 
 @hookimpl
 def fatigue_signal_readers() -> dict[str, type]:
-    return {"table": SignalTable}
+    return {"rpc3": Rpc3, "table": SignalTable}
 
 
 @hookimpl

@@ -4,11 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from fatigue_core import Mesh, StressField
+from fatigue_core import LifeResult, Mesh, StressField
 from fatigue_core.toolkit import FloatArray
 
 LOG_LIFE_RANGE = (0.0, 30.0)
 """Viewers cannot colour infinities, so a static failure is stored as 0 and an infinite life as 30."""
+
+
+def log_life_range(result: LifeResult) -> tuple[float, float]:
+    """A part can fail early in its first block, so a life in blocks goes lower."""
+    return (-9.0, LOG_LIFE_RANGE[1]) if "life_unit" in result.summary else LOG_LIFE_RANGE
 
 
 def lowest_at_nodes(points: StressField, values: FloatArray) -> FloatArray | None:

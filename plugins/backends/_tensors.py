@@ -57,6 +57,8 @@ def join_fields(pieces: Sequence[StressField], **whole: Any) -> StressField:
         arrays[name] = _joined([p.labels[name] if name in p.labels else np.full(len(p), blank, kind) for p in pieces])
     if all(piece.coordinates is not None for piece in pieces):
         arrays["coordinates"] = _joined([piece.coordinates for piece in pieces])
+    if any(piece.axes is not None for piece in pieces):
+        arrays["axes"] = _joined([np.tile([0, 0, 0, 1.0], (len(p), 1)) if p.axes is None else p.axes for p in pieces])
     units: dict[str, Any] = {"stress_unit": pieces[0].stress_unit, "length_unit": pieces[0].length_unit}
     field = StressField(_joined([piece.stress for piece in pieces]), **arrays, **units | whole)
     if field.section_point is not None and len(named := set(field.section_point) - {"", 0}) == 1:

@@ -5,15 +5,20 @@ from fatigue_core import hookimpl
 from ._basquin import Basquin
 from ._corrections import Gerber, Goodman, Morrow, NoCorrection, SmithWatsonTopper, Soderberg, Walker
 from ._crossland import Crossland
+from ._dang_van import DangVan
+from ._findley import Findley
 from ._matake import Matake
 from ._max_principal import MaxPrincipal
 from ._mises import Mises
+from ._papadopoulos import Papadopoulos
 from ._sines import Sines
 from ._sn_table import SNTable
 
 __all__ = [
     "Basquin",
     "Crossland",
+    "DangVan",
+    "Findley",
     "Gerber",
     "Goodman",
     "Matake",
@@ -21,6 +26,7 @@ __all__ = [
     "Mises",
     "Morrow",
     "NoCorrection",
+    "Papadopoulos",
     "SNTable",
     "Sines",
     "SmithWatsonTopper",
@@ -31,7 +37,16 @@ __all__ = [
 
 @hookimpl
 def fatigue_criteria() -> dict[str, type]:
-    return {"max-principal": MaxPrincipal, "mises": Mises, "sines": Sines, "crossland": Crossland, "matake": Matake}
+    return {
+        "max-principal": MaxPrincipal,
+        "mises": Mises,
+        "sines": Sines,
+        "crossland": Crossland,
+        "matake": Matake,
+        "findley": Findley,
+        "dang-van": DangVan,
+        "papadopoulos": Papadopoulos,
+    }
 
 
 @hookimpl

@@ -1,3 +1,5 @@
+from typing import Any
+
 import attrs
 import numpy as np
 
@@ -36,3 +38,10 @@ class Basquin:
                 beyond = np.inf if self.b2 is None else self.knee_cycles * (sigma_ea / knee) ** (1 / self.b2)
                 life = np.where(sigma_ea < knee, beyond, life)
         return life if self.endurance_limit is None else np.where(sigma_ea <= self.endurance_limit, np.inf, life)
+
+    def knee(self) -> tuple[Any, Any, Any] | None:
+        bends = [] if self.knee_cycles is None else [self.sigma_f * self.knee_cycles**self.b]
+        if not (bends := bends + ([] if self.endurance_limit is None else [self.endurance_limit])):
+            return None
+        stress = np.maximum(bends[0], bends[-1])
+        return stress, (stress / self.sigma_f) ** (1 / self.b), -1 / self.b

@@ -2,9 +2,10 @@ import math
 
 import attrs
 
-from fatigue_core import Cycle, Material
+from fatigue_core import Cycle, History, Material
 from fatigue_core.toolkit import FloatArray
 
+from ._deviators import mises_sphere
 from ._limits import limit_ratio
 
 
@@ -20,6 +21,13 @@ class Crossland:
     broadcasts = True
 
     def equivalent(self, cycle: Cycle, material: Material) -> tuple[FloatArray, None]:
-        alpha = math.sqrt(27) * limit_ratio("Crossland", material, lowest=1 / math.sqrt(3)) - 3
-        hydrostatic = cycle.largest(cycle.trace / 3)
-        return (cycle.amplitude_factor * cycle.mises + alpha * hydrostatic) / (1 + alpha / 3), None
+        amplitude, hydrostatic = cycle.amplitude_factor * cycle.mises, cycle.largest(cycle.trace / 3)
+        return with_hydrostatic("Crossland", amplitude, hydrostatic, material), None
+
+    def equivalent_history(self, history: History, material: Material) -> tuple[FloatArray, None]:
+        return with_hydrostatic("Crossland", mises_sphere(history)[1], history.trace.max(axis=1) / 3, material), None
+
+
+def with_hydrostatic(criterion: str, amplitude: FloatArray, hydrostatic: FloatArray, material: Material) -> FloatArray:
+    alpha = math.sqrt(27) * limit_ratio(criterion, material, lowest=1 / math.sqrt(3)) - 3
+    return (amplitude + alpha * hydrostatic) / (1 + alpha / 3)

@@ -1,6 +1,6 @@
 import attrs
 
-from fatigue_core import Cycle, Material
+from fatigue_core import Cycle, History, Material
 from fatigue_core.toolkit import FloatArray
 
 from ._limits import limit_ratio
@@ -16,9 +16,24 @@ class Matake:
     """
 
     broadcasts = True
+    counted = "largest-shear"
 
     def equivalent(self, cycle: Cycle, material: Material) -> tuple[FloatArray, None]:
-        alpha = 1 / limit_ratio("Matake", material, lowest=0.5)
         first, _, third = cycle.principal.T
-        shear_amplitude = cycle.amplitude_factor / 2 * (first - third)
-        return alpha * shear_amplitude + (2 - alpha) * cycle.largest((first + third) / 2), None
+        return self.on_plane(cycle.amplitude_factor / 2 * (first - third), cycle.largest((first + third) / 2), material)
+
+    def equivalent_history(self, history: History, material: Material) -> tuple[FloatArray, None]:
+        planes = self._search(history)
+        return self.on_plane(planes[:, 0], planes[:, 1], material)
+
+    def critical_plane(self, history: History, material: Material) -> FloatArray:
+        return self._search(history)[:, 2:]
+
+    def on_plane(self, amplitude: FloatArray, level: FloatArray, material: Material) -> tuple[FloatArray, None]:
+        alpha = 1 / limit_ratio("Matake", material, lowest=0.5)
+        return alpha * amplitude + (2 - alpha) * level, None
+
+    def _search(self, history: History) -> FloatArray:
+        from ._planes import critical_planes
+
+        return critical_planes(history, None)

@@ -1,7 +1,10 @@
 import attrs
+import numpy as np
 
-from fatigue_core import Cycle, Material
+from fatigue_core import Cycle, History, Material
 from fatigue_core.toolkit import FloatArray
+
+from ._deviators import mises_sphere
 
 
 @attrs.frozen
@@ -17,3 +20,7 @@ class Mises:
 
     def equivalent(self, cycle: Cycle, material: Material) -> tuple[FloatArray, FloatArray]:
         return cycle.amplitude_factor * cycle.mises, cycle.mean_factor * cycle.mises
+
+    def equivalent_history(self, history: History, material: Material) -> tuple[FloatArray, FloatArray]:
+        centre, radius = mises_sphere(history)
+        return radius, np.linalg.norm(centre, axis=1)

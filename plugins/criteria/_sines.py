@@ -1,7 +1,9 @@
 import attrs
 
-from fatigue_core import Cycle, Material
+from fatigue_core import Cycle, History, Material
 from fatigue_core.toolkit import FloatArray
+
+from ._deviators import mises_sphere
 
 
 @attrs.frozen
@@ -17,3 +19,6 @@ class Sines:
 
     def equivalent(self, cycle: Cycle, material: Material) -> tuple[FloatArray, FloatArray]:
         return cycle.amplitude_factor * cycle.mises, cycle.mean_factor * cycle.trace
+
+    def equivalent_history(self, history: History, material: Material) -> tuple[FloatArray, FloatArray]:
+        return mises_sphere(history)[1], (history.trace.max(axis=1) + history.trace.min(axis=1)) / 2

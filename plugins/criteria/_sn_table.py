@@ -42,3 +42,7 @@ class SNTable:
             segment = (np.searchsorted(x, log_amplitude) - 1).clip(0, len(x) - 2)
             life = np.exp(y[segment] + (np.diff(y) / np.diff(x))[segment] * (log_amplitude - x[segment]))
         return np.where(sigma_ea < limit, np.inf, life)
+
+    def knee(self) -> tuple[float, float, float] | None:
+        x, y, limit = self._sloped_part()
+        return (limit, np.exp(y[0]), (y[0] - y[1]) / (x[1] - x[0])) if limit else None

@@ -3,8 +3,10 @@ import json
 import numpy as np
 import pytest
 from helpers import life_job
+from service import run_channels
 
 import fatigue_core as fc
+from fatigue_core import FatigueError
 
 CURVE = {"name": "basquin", "sigma_f": 1000, "b": -0.25}
 
@@ -112,3 +114,13 @@ def test_a_locked_file(abaqus, odb, beam, write):
     write("Job-1.lck", "")
     with pytest.raises(fc.FatigueError, match=r"is locked.*Job-1\.lck"):
         fc.read_stress(odb(beam))
+
+
+def test_load_cases_in_different_local_systems_are_refused(abaqus, beam, odb):
+    block = beam["steps"][0][1][1]["S"][0]
+    block["axes"] = [[0, 0, 0.6, 0.8]] * len(block["data"])
+    first = {"path": odb(beam, "first.odb")}
+    assert run_channels([first, first], [[0, 1, 0], [0, 0, 1]]).summary["status"] == "finite"
+    block["axes"][30] = [0, 0, 0, 1]
+    with pytest.raises(FatigueError, match=r"element 2, integration point 4, its stresses are in another local system"):
+        run_channels([first, {"path": odb(beam)}], [[0, 1, 0], [0, 0, 1]])

@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from fatigue_core import FatigueError
-from fatigue_core.toolkit import IntArray, progress, read_utf8, thread_count, warn
+from fatigue_core.toolkit import IntArray, once_per_file, progress, read_utf8, thread_count, warn
 
 from .cells import split_line, to_number
 
@@ -26,12 +26,13 @@ class TextFile:
     path: Path
     data: bytes
 
-    @classmethod
-    def read(cls, path: Path) -> "TextFile":
+    @staticmethod
+    @once_per_file
+    def read(path: Path) -> "TextFile":
         data = read_utf8(path)
         if not data or data.isspace():
             raise FatigueError(f"{path}: the file is empty")
-        return cls(path, data)
+        return TextFile(path, data)
 
     @cached_property
     def array(self) -> Any:

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from fatigue_core import FatigueError, StressField
-from fatigue_core.toolkit import warn
+from fatigue_core.toolkit import once_per_file, warn
 
 from .._element_types import stress_components
 from .._formats import text_format
@@ -29,6 +29,7 @@ _POSITIONS: dict[str, Position] = {
     "AT THE NODES": "element-node",
     "CENTROID": "centroid",
 }
+_ORIENTED = re.compile(rb"\d +OR\b")
 _FOOTER = re.compile(r"\s*(?:MAXIMUM|MINIMUM|TOTAL|ALL VALUES|THE ANALYSIS|JOB TIME|(?:[A-Z] ){3})")
 
 
@@ -55,8 +56,7 @@ class PrintedOutput(FrameOptions):
         return text_format(path) == "abaqus-dat"
 
     def read(self, path: Path) -> StressField:
-        file = TextFile.read(path)
-        tables = list(_stress_tables(file))
+        file, tables = _contents(path)
         if not tables:
             raise FatigueError("no table of stresses; the job needs *EL PRINT with S, and must have run to its end")
         frames = frames_by_step(table.key for table in tables)
@@ -87,7 +87,14 @@ class PrintedOutput(FrameOptions):
         sets: dict[str, Any] = {}
         for first, piece in zip(np.cumsum([0, *map(len, pieces)]), pieces, strict=False):
             sets |= {name: np.r_[sets.get(name, rows[:0]), first + rows] for name, rows in piece.sets.items()}
-        return _with_local_labels(file, join_fields(pieces, step=step, frame=frame, frames=frames, sets=sets))
+        system = "local orientations" * any(_ORIENTED.search(file.data, own.start, own.end) for own in tables)
+        field = join_fields(pieces, step=step, frame=frame, frames=frames, sets=sets, system=system)
+        return _with_local_labels(file, field)
+
+
+@once_per_file
+def _contents(path: Path) -> tuple[TextFile, list[_Table]]:
+    return (file := TextFile.read(path)), list(_stress_tables(file))
 
 
 def _stress_tables(file: TextFile) -> Iterator[_Table]:

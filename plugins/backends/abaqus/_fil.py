@@ -7,13 +7,13 @@ import attrs
 import numpy as np
 
 from fatigue_core import ElementBlock, FatigueError, Mesh, StressField
-from fatigue_core.toolkit import IntArray, read_utf8, warn
+from fatigue_core.toolkit import IntArray, once_per_file, read_utf8, warn
 
 from .._element_types import shape_of, stress_components
 from .._frames import FrameOptions, Position, frames_by_step, pick_position, warn_of_mode_shape
 from .._tensors import join_fields, warn_of_skipped
 
-_POINT_HEADER, _POINT_COORDINATES, _STRESS = 1, 8, 11
+_POINT_HEADER, _POINT_COORDINATES, _STRESS, _LOCAL_DIRECTIONS = 1, 8, 11, 85
 _ELEMENT, _ELEMENT_GOES_ON, _NODE, _NODE_SET, _ELEMENT_SET, _LONG_NAME = 1900, 1990, 1901, 1931, 1933, 1940
 _MODE, _INCREMENT_START, _INCREMENT_END = 1980, 2000, 2001
 _POSITIONS: dict[int, Position] = {0: "integration-point", 1: "centroid", 2: "element-node", 4: "node"}
@@ -56,7 +56,7 @@ class ResultsFile(FrameOptions):
         return path.suffix.lower() in (".fil", ".fin")
 
     def read_mesh(self, path: Path) -> Mesh | None:
-        return _mesh(_split(path))
+        return _mesh_in(path)
 
     def read(self, path: Path) -> StressField:
         records = _split(path)
@@ -81,13 +81,15 @@ class ResultsFile(FrameOptions):
             raise FatigueError("the file holds only rebar stresses; request S at the integration points")
         position = pick_position(present, self.position)
         wanted = codes == present[position]
-        mesh = _mesh(records)
+        mesh = _mesh_in(path)
         if mesh and len(_instances_named(mesh)) > 1:
             warn("A .fil file numbers an assembly's elements afresh. The job's .dat maps them to instances and labels.")
         field = _field(records, stresses[wanted], headers[wanted], position, mesh)
-        return join_fields([field], mesh=mesh, step=step, frame=frame, frames=frames)
+        system = "local orientations" * bool(len(records.with_key(_LOCAL_DIRECTIONS)))
+        return join_fields([field], mesh=mesh, step=step, frame=frame, frames=frames, system=system)
 
 
+@once_per_file
 def _split(path: Path) -> _Records:
     from ._fil_scan import LINE, join_lines, split_records
 
@@ -165,7 +167,9 @@ def _point_coordinates(records: _Records, headers: IntArray) -> Any:
     return records.attributes(own, int(records.sizes[own].min().clip(1, 3)))
 
 
-def _mesh(records: _Records) -> Mesh | None:
+@once_per_file
+def _mesh_in(path: Path) -> Mesh | None:
+    records = _split(path)
     nodes, elements = records.with_key(_NODE), records.with_key(_ELEMENT)
     if not (len(nodes) and len(elements)):
         return None

@@ -113,7 +113,7 @@ class LifeText:
             f"elementLabel: {place.get('element', 'None')}",
             f"integrationPoint: {place.get('integration_point', 'None')}",
             f"sigma_ea: {result.fields['sigma_ea'][place['index']]:.2f} MPa",
-            f"life: {result.fields['life'][place['index']]:.2f} cycles",
+            f"life: {result.fields['life'][place['index']]:.2f} {summary.get('life_unit', 'cycles')}",
             *([f"nodeLabel: {place['node']}"] if "node" in place else []),
         ]
         write_beside(result, folder / "life.txt", self.path and Path(self.path), lines)

@@ -86,6 +86,8 @@ def stress_field(folder: Path, reply: dict[str, Any]) -> StressField:
             named: dict[str, Any] = {
                 name: np.full(len(stress), block[name], object) for name in ("instance", "section_point") if block[name]
             }
+            if block["axes"]:
+                named["axes"] = load(folder, block["axes"]).reshape(len(keep), -1)[keep]
             pieces.append(StressField(stress, **named, **{name: values[keep] for name, values in labels.items()}))
     if not pieces:
         others = f" ({', '.join(sorted(skipped))} have no full tensor)" if skipped else ""

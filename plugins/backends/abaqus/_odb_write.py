@@ -12,7 +12,7 @@ import numpy as np
 from fatigue_core import FatigueError, LifeResult, Result
 from fatigue_core.toolkit import staged, warn
 
-from .._mapping import LOG_LIFE_RANGE
+from .._mapping import log_life_range
 from .._parts import parts_of
 from .._process import work_folder
 from ._bridge import Launcher, refuse_if_locked
@@ -50,7 +50,7 @@ class OdbWriter:
                     "write",
                     path=copy.name,
                     step=points.step,
-                    frame=points.frame,
+                    frame=result.summary["source"]["frame"],
                     position=position or ("CENTROID" if points.integration_point is None else "INTEGRATION_POINT"),
                     blocks=list(_blocks(result, work)),
                 )
@@ -68,7 +68,7 @@ class OdbWriter:
 
 def _blocks(result: LifeResult, folder: Path) -> Iterator[dict[str, Any]]:
     """One entry for each instance, section point and number of points: labels once and ascending, values in order."""
-    points, values = result.points, result.fields["log_life"].clip(*LOG_LIFE_RANGE)
+    points, values = result.points, result.fields["log_life"].clip(*log_life_range(result))
     owners = points.element if points.element is not None else points.labels["node"]
     names, instances = np.unique(points.labels["instance"].astype(str), return_inverse=True)
     sections = np.array([point or 0 for point in points.labels.get("section_point", np.zeros(len(points)))], np.int64)

@@ -9,7 +9,7 @@ from typing import Literal
 import attrs
 
 from fatigue_core import FatigueError, StressField
-from fatigue_core.toolkit import warn
+from fatigue_core.toolkit import once_per_file, warn
 
 from .._formats import text_format
 from .._frames import FrameOptions, Position, frames_by_step, number_frames, pick_position, warn_of_mode_shape
@@ -56,8 +56,7 @@ class FieldReport(FrameOptions):
         return text_format(path) == "abaqus-rpt"
 
     def read(self, path: Path) -> StressField:
-        file = TextFile.read(path)
-        found = list(_tables(file))
+        file, found = _contents(path)
         tables = [table for table in found if len(table.rows) and any(c.role in COMPONENTS for c in table.columns)]
         if found:
             _check_end(file, found)
@@ -76,6 +75,11 @@ class FieldReport(FrameOptions):
         if tables[0].context.get("frame", "").startswith("Mode"):
             warn_of_mode_shape()
         return join_fields(_fields(file, tables), step=step, frame=frame, frames=frames)
+
+
+@once_per_file
+def _contents(path: Path) -> tuple[TextFile, list[_Table]]:
+    return (file := TextFile.read(path)), list(_tables(file))
 
 
 def _tables(file: TextFile) -> Iterator[_Table]:

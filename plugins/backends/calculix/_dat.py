@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from fatigue_core import FatigueError, StressField
+from fatigue_core.toolkit import once_per_file
 
 from .._formats import text_format
 from .._frames import FrameOptions, frames_by_step, warn_of_mode_shape
@@ -18,6 +19,7 @@ _HEADING = re.compile(
     rb"\n *(?:(?P<what>[a-z][a-z ]*?) *\([^)\n]*\) *for set (?P<set>\S+) and time +(?P<time>\S+)"
     rb"|S T E P +(?P<step>\d{1,9})|E I G E N V A L U E +N U M B E R +(?P<mode>\d+))"
 )
+_ORIENTATION = re.compile(rb" ([A-Za-z_]\S*) *\n")
 
 
 @attrs.frozen
@@ -38,8 +40,7 @@ class PrintedStresses(FrameOptions):
         return text_format(path) == "calculix-dat"
 
     def read(self, path: Path) -> StressField:
-        file = TextFile.read(path)
-        tables = [table for table in find_tables(file) if table.what == "stresses"]
+        file, tables = _stress_tables(path)
         if not tables:
             raise FatigueError("no table of stresses; the step needs *EL PRINT with S. Or read the job's .frd")
         frames = frames_by_step(table.key for table in tables)
@@ -47,6 +48,12 @@ class PrintedStresses(FrameOptions):
         return attrs.evolve(
             stresses_in(file, [t for t in tables if t.key == (step, frame)]), step=step, frame=frame, frames=frames
         )
+
+
+@once_per_file
+def _stress_tables(path: Path) -> tuple[TextFile, list[Table]]:
+    file = TextFile.read(path)
+    return file, [table for table in find_tables(file) if table.what == "stresses"]
 
 
 def find_tables(file: TextFile) -> list[Table]:
@@ -84,11 +91,18 @@ def stresses_in(file: TextFile, tables: list[Table]) -> StressField:
     """One frame's tables as one field; their sets may overlap."""
     if tables[0].is_mode:
         warn_of_mode_shape()
-    parts = [read_table(file, table, ["element", "point"], COMPONENTS).columns for table in tables]
+    read = [read_table(file, table, ["element", "point"], COMPONENTS) for table in tables]
+    parts = [rows.columns for rows in read]
+    names = {name for rows in read for name in _ORIENTATION.findall(file.data, rows.starts[0], rows.end)}
+    system = f"the orientation {b', '.join(sorted(names)[:5]).decode()}" if names else ""
     elements, points, *stress = (np.concatenate([part[column] for part in parts]) for column in range(8))
     _, first, which = np.unique(elements * (points.max() + 1) + points, return_index=True, return_inverse=True)
     members = np.split(which, np.cumsum([len(part[0]) for part in parts])[:-1])
     sets = {table.set: np.unique(rows) for table, rows in zip(tables, members, strict=True)}
     return StressField(
-        np.column_stack(stress)[first], element=elements[first], integration_point=points[first], sets=sets
+        np.column_stack(stress)[first],
+        element=elements[first],
+        integration_point=points[first],
+        sets=sets,
+        system=system,
     )

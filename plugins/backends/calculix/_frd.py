@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from fatigue_core import ElementBlock, FatigueError, Mesh, StressField
+from fatigue_core.toolkit import once_per_file
 
 from .._frames import FrameOptions, frames_by_step, warn_of_mode_shape
 from .._tensors import as_tensors, component_named
@@ -46,12 +47,10 @@ class Results(FrameOptions):
         return path.suffix.lower() == ".frd"
 
     def read_mesh(self, path: Path) -> Mesh | None:
-        file = TextFile.read(path)
-        return _mesh(file, _blocks(file)[0])
+        return _contents(path)[1]
 
     def read(self, path: Path) -> StressField:
-        file = TextFile.read(path)
-        geometry, results = _blocks(file)
+        file, mesh, results = _contents(path)
         if not results:
             raise FatigueError("the file holds no stresses; the step needs *EL FILE followed by a line S")
         frames = frames_by_step(results)
@@ -63,8 +62,13 @@ class Results(FrameOptions):
         names = re.findall(r"^ -5 +(\w+)", file.data[block.start : rows.start].decode(), re.MULTILINE)
         nodes, values = _rows(file, rows, len(names))
         components = {component_named(name) or name: column for name, column in zip(names, values.T, strict=True)}
-        mesh = _mesh(file, geometry)
         return StressField(as_tensors(components), node=nodes, mesh=mesh, step=step, frame=frame, frames=frames)
+
+
+@once_per_file
+def _contents(path: Path) -> tuple[TextFile, Mesh | None, dict[tuple[str, int], _Block]]:
+    geometry, results = _blocks(file := TextFile.read(path))
+    return file, _mesh(file, geometry), results
 
 
 def largest_displacement(path: Path) -> float:

@@ -13,10 +13,10 @@ from matplotlib.figure import Figure
 from fatigue_core import LifeResult, StressField
 from fatigue_core.toolkit import FloatArray
 
-from .._mapping import LOG_LIFE_RANGE, drawable_mesh, lowest_at_nodes, lowest_in_elements
+from .._mapping import LOG_LIFE_RANGE, drawable_mesh, log_life_range, lowest_at_nodes, lowest_in_elements
 from ._style import RED, new_figure
 from ._surface import outer_surface, view_axes
-from ._wording import life_in_words
+from ._wording import life_in_words, unit_of
 
 _DECADES = 6
 _MOST_OUTLINED_FACES = 15_000
@@ -25,20 +25,22 @@ _MOST_DOTS = 200_000
 
 def contour_figure(result: LifeResult, marked: Sequence[int]) -> Figure:
     """``marked`` are the points to number, the worst first."""
-    points, log_life = result.points, result.fields["log_life"].clip(*LOG_LIFE_RANGE)
+    points, log_life = result.points, result.fields["log_life"].clip(*log_life_range(result))
+    unit, skipped = unit_of(result.summary), result.fields.get("skipped", np.zeros(len(points))) > 0
     figure = new_figure(9, 5.6)
     axes = figure.add_subplot()
     axes.set_title(f"{life_in_words(result.summary)} at {points.describe(marked[0])}", fontsize=10, parse_math=False)
     if points.coordinates is None:
-        _draw_ranking(axes, log_life)
+        _draw_ranking(axes, log_life[~skipped], unit)
         return figure
     low = min(log_life.min(), LOG_LIFE_RANGE[1] - 1)
-    high = float(np.clip(log_life.max(), low + 0.1, low + _DECADES))
+    high = float(np.clip(log_life[~skipped].max(), low + 0.1, low + _DECADES))
     colours = ScalarMappable(Normalize(low, high), colormaps["RdYlBu"].with_extremes(bad="0.85"))
     focus = points.coordinates[marked[0]]
-    view = _draw_faces(axes, points, log_life, colours, focus)
+    shown = np.where(skipped, np.nan, log_life)
+    view = _draw_faces(axes, points, shown, colours, focus)
     if view is None:
-        view = _draw_dots(axes, points.coordinates, log_life, colours, focus)
+        view = _draw_dots(axes, points.coordinates, shown, colours, focus)
     for number, place in enumerate(points.coordinates[list(marked)] @ view[:2].T, 1):
         axes.plot(*place, "o", ms=9, mfc="none", mec="black", mew=1.6 if number == 1 else 0.9)
         box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.85}
@@ -47,7 +49,13 @@ def contour_figure(result: LifeResult, marked: Sequence[int]) -> Figure:
     axes.autoscale_view()
     _label_axes(axes, view)
     extend = "max" if log_life.max() > high else "neither"
-    figure.colorbar(colours, ax=axes, extend=extend, shrink=0.85, label="log10 life (cycles)")
+    figure.colorbar(
+        colours,
+        ax=axes,
+        extend=extend,
+        shrink=0.85,
+        label=f"log10 life ({unit})" + "; grey: skipped" * bool(skipped.any()),
+    )
     return figure
 
 
@@ -84,10 +92,10 @@ def _draw_dots(axes: Any, places: FloatArray, log_life: FloatArray, colours: Any
     return view
 
 
-def _draw_ranking(axes: Any, log_life: FloatArray) -> None:
+def _draw_ranking(axes: Any, log_life: FloatArray, unit: str) -> None:
     ranks = np.unique(np.geomspace(1, len(log_life), 400).round().astype(int))
     axes.plot(ranks, np.sort(log_life)[ranks - 1], ".-", color=RED)
-    axes.set(xscale="log", xlabel="points, worst first (the source has no geometry)", ylabel="log10 life (cycles)")
+    axes.set(xscale="log", xlabel="points, worst first (the source has no geometry)", ylabel=f"log10 life ({unit})")
     axes.grid(alpha=0.3)
 
 

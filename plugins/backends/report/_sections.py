@@ -11,6 +11,7 @@ from .._mapping import drawable_mesh
 from ._contour import contour_figure
 from ._crack_plots import growth_figure, path_figure
 from ._damage_plot import damage_figure
+from ._history_plots import cycles_figure, history_figure
 from ._hot_spots import DIP, find_hot_spots
 from ._sn_plot import sn_figure
 from ._study_plots import probability_figure, shares_figure
@@ -26,10 +27,21 @@ def section_of(result: Result) -> tuple[str, dict[str, Any]]:
     if isinstance(result, CrackResult):
         return "crack", {"path": path_figure(result), "growth": growth_figure(result)}
     if isinstance(result, DamageResult):
-        severity = np.maximum(result.fields["life"], 1e-30) ** (-1 / _LIFE_EXPONENT)
-        return "damage", _spots(result, severity, "damage") | {"history": damage_figure(result)}
+        return "damage", _spots(result, _severity(result), "damage") | {"history": damage_figure(result)}
     assert isinstance(result, LifeResult)
-    return "life", _spots(result, result.fields["sigma_ea"], "sigma_ea") | {"sn_curve": sn_figure(result)}
+    summed = len(result.hot_spot.get("counts", ())) > 1
+    pictures = {
+        "sn_curve": sn_figure(result),
+        "history": history_figure(result) if "stress" in result.hot_spot else None,
+        "counted": cycles_figure(result) if summed else None,
+    }
+    severity = _severity(result) if summed or "skipped" in result.fields else result.fields["sigma_ea"]
+    return "life", _spots(result, severity, "sigma_ea") | pictures
+
+
+def _severity(result: LifeResult) -> FloatArray:
+    like_stress = np.maximum(result.fields["life"], 1e-30) ** (-1 / _LIFE_EXPONENT)
+    return np.where(result.fields.get("skipped", 0), 0, like_stress)
 
 
 def _spots(result: LifeResult, severity: FloatArray, shown: str) -> dict[str, Any]:

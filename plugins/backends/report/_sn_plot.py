@@ -14,6 +14,8 @@ from ._wording import cycles
 
 def sn_figure(result: LifeResult) -> Figure:
     life, sigma_ea = result.summary["life"], result.summary["sigma_ea"]
+    if summed := "damage" in result.hot_spot and (len(result.hot_spot["damage"]) != 1 or "life_unit" in result.summary):
+        life = None
     shortest, longest = min(1e2, life / 10 if life else 1e2), max(1e9, min(life or 0, 1e40) * 100)
     amplitudes = np.geomspace(1e-6, 1e6, 12_001)
     # What the curve says about amplitudes that only this picture asks for is no news.
@@ -25,7 +27,9 @@ def sn_figure(result: LifeResult) -> Figure:
     figure = new_figure(7, 3.8)
     axes = figure.add_subplot()
     axes.loglog(lives[rows].clip(max=longest), amplitudes[rows], color=BLUE, label="S-N curve")
-    if sigma_ea and life != 0:
+    if sigma_ea and summed:
+        axes.axhline(sigma_ea, color=RED, ls="--", label=f"the worst point's largest cycle: {sigma_ea:.5g} MPa")
+    elif sigma_ea and life != 0:
         label = f"worst point: {sigma_ea:.5g} MPa, life {cycles(life)}"
         axes.plot(min(life or longest, longest), sigma_ea, "o" if life else ">", color=RED, label=label)
     axes.set(xlabel="life (cycles)", ylabel="equivalent amplitude (MPa)")

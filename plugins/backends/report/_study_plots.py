@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from fatigue_core import SampledResult
 
 from ._style import BLUE, RED, new_figure
-from ._wording import life_in_words
+from ._wording import life_in_words, unit_of
 
 _PERCENTS = np.array([1e-4, 0.01, 0.1, 1, 5, 10, 25, 50, 75, 90, 95, 99, 99.9, 99.99])
 
@@ -37,7 +37,7 @@ def probability_figure(result: SampledResult) -> Figure:
         axes.xaxis.set_major_formatter(LogFormatter())
         axes.legend(loc="lower right", fontsize=9)
     axes.set_yticks(ndtri(_PERCENTS / 100), [f"{percent:g}" for percent in _PERCENTS])
-    axes.set(ylim=(-reach, reach), xlabel="life (cycles)", ylabel="probability of failure (%)")
+    axes.set(ylim=(-reach, reach), xlabel=f"life ({unit_of(summary)})", ylabel="probability of failure (%)")
     axes.grid(which="both", alpha=0.25)
     return figure
 

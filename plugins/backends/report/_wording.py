@@ -13,5 +13,9 @@ def cycles(life: float | None) -> str:
 
 def life_in_words(summary: Mapping[str, Any]) -> str:
     words = {"infinite": "Infinite life", "static-failure": "Static failure"}
-    life = words.get(summary["status"]) or f"{cycles(summary['life'])} cycles"
+    life = words.get(summary["status"]) or f"{cycles(summary['life'])} {unit_of(summary)}"
     return f"Median: {life.lower()}" if "statistics" in summary else life
+
+
+def unit_of(summary: Mapping[str, Any]) -> str:
+    return summary.get("life_unit", "cycles")

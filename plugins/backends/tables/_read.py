@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from fatigue_core import FatigueError, StressField
-from fatigue_core.toolkit import warn
+from fatigue_core.toolkit import once_per_file, warn
 
 from .._formats import text_format
 from .._frames import FrameOptions, frames_by_step, number_frames, warn_of_mode_shape
@@ -28,6 +28,7 @@ SUMMARY_ROW = re.compile(
 # Between its pages, an Ansys listing repeats a banner; at its end it lists extreme values.
 _ANSYS_BANNER = re.compile(r"\s*(?:\*{3,}|PRINT |POWERGRAPHICS|LOAD STEP=|TIME=|THE FOLLOWING|ELEMENT=|VALUE )", re.I)
 _ANSYS_STEP = re.compile(rb"LOAD STEP= *(\d+) +SUBSTEP= *(\d+)")
+_ANSYS_SYSTEM = re.compile(rb"VALUES ARE IN +(?! |(?:THE )?GLOBAL)([^\n]{1,60})")
 _ANSYS_ELEMENT = re.compile(rb"ELEMENT= *(\d{1,15})")
 
 
@@ -45,24 +46,9 @@ class Table(FrameOptions):
         return text_format(path) == "table"
 
     def read(self, path: Path) -> StressField:
-        file = TextFile.read(path)
-        header = find_header(file) if self.columns is None else header_from_names(file, self.columns)
-        layout = Layout(
-            [column.title for column in header.columns],
-            [column.kind for column in header.columns],
-            header.delimiter,
-            self.decimal or _decimal_mark(file, header),
-            decimal_is_given=self.decimal is not None,
-        )
-        judge = _LineJudge(file, header)
-        rows = read_rows(file, header.start, len(file.data), layout, judge)
-        check_last_row(file, rows)
-        rows = judge.finish(rows)
-        if not len(rows):
-            raise file.error(header.start, "the table has no rows of stresses")
-        columns, rows = _with_ansys_context(file, header.columns, rows)
+        columns, rows, system = _all_frames(path, self.columns and tuple(self.columns), self.decimal)
         rows, chosen = self._one_frame(columns, rows)
-        return join_fields([field_from(columns, rows)], **chosen)
+        return join_fields([field_from(columns, rows)], system=system, **chosen)
 
     def _one_frame(self, columns: list[Column], rows: Rows) -> tuple[Rows, dict[str, Any]]:
         held = {column.role: rows.columns[i] for i, column in enumerate(columns) if column.role in ("step", "frame")}
@@ -84,6 +70,29 @@ class Table(FrameOptions):
         if frames[0].startswith("Mode"):
             warn_of_mode_shape()
         return rows, {"step": step, "frame": frame, "frames": available}
+
+
+@once_per_file
+def _all_frames(path: Path, names: tuple[str, ...] | None, decimal: str | None) -> tuple[list[Column], Rows, str]:
+    file = TextFile.read(path)
+    header = find_header(file) if names is None else header_from_names(file, names)
+    layout = Layout(
+        [column.title for column in header.columns],
+        [column.kind for column in header.columns],
+        header.delimiter,
+        decimal or _decimal_mark(file, header),
+        decimal_is_given=decimal is not None,
+    )
+    judge = _LineJudge(file, header)
+    rows = read_rows(file, header.start, len(file.data), layout, judge)
+    check_last_row(file, rows)
+    rows = judge.finish(rows)
+    if not len(rows):
+        raise file.error(header.start, "the table has no rows of stresses")
+    system = _ANSYS_SYSTEM.search(file.data, 0, header.start)
+    return *_with_ansys_context(file, header.columns, rows), " ".join(
+        system[1].decode().lower().split()
+    ) if system else ""
 
 
 def _as_whole(names: Any) -> Any:

@@ -13,7 +13,7 @@ import numpy as np
 from fatigue_core import CrackResult, ElementBlock, LifeResult, Mesh, Result
 from fatigue_core.toolkit import progress
 
-from .._mapping import LOG_LIFE_RANGE, drawable_mesh, lowest_at_nodes, lowest_in_elements
+from .._mapping import drawable_mesh, log_life_range, lowest_at_nodes, lowest_in_elements
 from .._parts import parts_of
 from ._cells import CELL_TYPES
 
@@ -35,7 +35,7 @@ class GridWriter:
 def _write_life(result: LifeResult, folder: Path) -> None:
     points, mesh = result.points, drawable_mesh(result.points)
     # The worst value is the lowest life but the highest of anything else.
-    fields = {"log_life": (1, result.fields["log_life"].clip(*LOG_LIFE_RANGE))}
+    fields = {"log_life": (1, result.fields["log_life"].clip(*log_life_range(result)))}
     fields |= {name: (-1, values) for name, values in result.fields.items() if name not in _CYCLE_COUNTS}
     if mesh is not None:
         on_cells = {name: sign * lowest_in_elements(points, sign * values) for name, (sign, values) in fields.items()}

@@ -119,6 +119,7 @@ class FieldBulkData(object):
         self.integrationPoints = _array(_block.get("points"))
         self.nodeLabels = _array(_block.get("nodes"))
         self.componentLabels = tuple(_native(label) for label in _block["components"])
+        self.localCoordSystem = numpy.array(_block["axes"], "f4") if "axes" in _block else None
 
     @property
     def data(self):

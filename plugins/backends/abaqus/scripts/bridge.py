@@ -97,8 +97,8 @@ def sets_of(assembly):
     return found
 
 
-def block_entry(instance, section_point, components, elements, points, nodes, data):
-    # type: (Any, Any, Any, Any, Any, Any, Any) -> dict[str, Any]
+def block_entry(instance, section_point, components, elements, points, nodes, data, axes=None):
+    # type: (Any, Any, Any, Any, Any, Any, Any, Any) -> dict[str, Any]
     return {
         "instance": name_of(instance),
         "section_point": 0 if section_point is None else int(section_point.number),
@@ -107,6 +107,7 @@ def block_entry(instance, section_point, components, elements, points, nodes, da
         "integration_point": save(points, "i8"),
         "node": save(nodes, "i8"),
         "data": save(data, "f8"),
+        "axes": save(axes, "f8"),
     }
 
 
@@ -124,6 +125,7 @@ def blocks_of(field):
                 b.integrationPoints,
                 b.nodeLabels,
                 b.data,
+                b.localCoordSystem,
             )
             for b in field.bulkDataBlocks
         ]
