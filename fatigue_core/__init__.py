@@ -12,19 +12,22 @@ from ._job import (
     Crack,
     CrackJob,
     CrackMethod,
+    CrackStart,
     DamageJob,
     DamageMethod,
     LifeJob,
     LifeMethod,
     Output,
     Sampling,
+    TotalLifeJob,
+    TotalLifeMethod,
 )
 from ._load import Block, Channel, Load
 from ._material import Material
 from ._mesh import ElementBlock, Mesh
 from ._models import create_model
 from ._registry import register, unregister
-from ._result import CrackResult, DamageResult, LifeResult, Result, SampledResult
+from ._result import CrackResult, DamageResult, LifeResult, Result, SampledResult, TotalLifeResult
 from ._run import run
 from ._source import Source, read_stress
 from ._stress import StressField
@@ -37,6 +40,7 @@ __all__ = [
     "CrackJob",
     "CrackMethod",
     "CrackResult",
+    "CrackStart",
     "CrackState",
     "Cycle",
     "DamageJob",
@@ -58,6 +62,9 @@ __all__ = [
     "Sampling",
     "Source",
     "StressField",
+    "TotalLifeJob",
+    "TotalLifeMethod",
+    "TotalLifeResult",
     "create_model",
     "fe",
     "hookimpl",

@@ -7,6 +7,7 @@ import tomllib
 import warnings
 from functools import cache
 from importlib import metadata, resources
+from json import dumps
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -177,6 +178,14 @@ def plugins(json: Json = False) -> None:
     _terminal.show_plugins(json)
 
 
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of job files, for completion in editors."""
+    from ._schema import job_schema
+
+    print(dumps(job_schema(), indent=1))
+
+
 def _run_and_save(job: Any, out: Path | None, fallback: Path, json: bool, **where: Any) -> None:
     result = run(job, progress=True, workspace=out or fallback, **where)
     files = result.save(out or result._folder or fallback, progress=True)
@@ -214,7 +223,7 @@ def _source(
 
 @cache
 def _with_plugin_commands() -> typer.Typer:
-    own = {"run", "life", "inspect", "example", "plugins"}
+    own = {"run", "life", "inspect", "example", "plugins", "schema"}
     for entry in registry().of_kind("command"):
         try:
             if entry.name in own:

@@ -16,7 +16,7 @@ from ._ledger import note_model
 from ._registry import KINDS, RUN_TIME, registry
 from ._structure import structure
 
-_METHOD_KINDS = ("criterion", "sn_curve", "mean_stress", "miner", "damage", "direction", "growth", "stress_intensity")
+METHOD_KINDS = ("criterion", "sn_curve", "mean_stress", "miner", "damage", "direction", "growth", "stress_intensity")
 job_folder: ContextVar[Path] = ContextVar("job_folder", default=Path())
 """What the running job's paths are relative to."""
 
@@ -99,7 +99,7 @@ def build_model(kind: str, spec: object, inherited: Mapping[str, object] | None 
 def method_models(method: Any) -> dict[str, NamedModel]:
     """The models that a job's ``[method]`` table names, by kind."""
     models: dict[str, NamedModel] = {}
-    for kind in (kind for kind in _METHOD_KINDS if hasattr(method, kind)):
+    for kind in (kind for kind in METHOD_KINDS if hasattr(method, kind)):
         spec, inherited = getattr(method, kind), {}
         if kind == "mean_stress" and "sn_curve" in models:
             spec, inherited = "goodman" if spec is None else spec, models["sn_curve"].parameters

@@ -60,7 +60,12 @@ class Result:
 
     def __repr__(self) -> str:
         figures = ", ".join(f"{key}={self.summary[key]!r}" for key in ("status", "life", "warnings"))
-        return f"Result({figures})"
+        return f"{type(self).__name__}({figures})"
+
+    def _repr_html_(self) -> str:
+        from ._notebook import as_html
+
+        return as_html(self)
 
     def plot(self) -> "Figure":
         """The main picture, such as the contour of life or the crack's path, as a matplotlib figure."""
@@ -135,6 +140,14 @@ class CrackResult(Result):
     """Each solved step, at the cycle's maximum load."""
     outline: FloatArray
     """(edges, points, 2): the part's boundaries and borders."""
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True)
+class TotalLifeResult(Result):
+    """``fields`` are those of the initiation."""
+
+    initiation: LifeResult
+    growth: CrackResult
 
 
 def _stamps(folder: Path, names: Sequence[str]) -> dict[str, list[int]]:

@@ -14,9 +14,10 @@ from ._analyses.crack import analyse_crack, replay_crack
 from ._analyses.damage import analyse_damage, damage_lives_at
 from ._analyses.life import analyse_life, lives_at
 from ._analyses.study import Analysis, analyse_study
+from ._analyses.total_life import analyse_total_life, quick_total_life
 from ._context import setting
 from ._errors import BadKeyError, FatigueError, choose, shown, under_key
-from ._job import CrackJob, DamageJob, LifeJob
+from ._job import CrackJob, DamageJob, LifeJob, TotalLifeJob
 from ._job_file import read_job_file
 from ._ledger import Ledger, open_ledger, warn
 from ._models import NamedModel, build_model, job_folder, to_json
@@ -35,8 +36,9 @@ ANALYSES = {
     "life": Analysis(LifeJob, analyse_life, lives_at),
     "crack": Analysis(CrackJob, analyse_crack, quick=replay_crack),
     "damage": Analysis(DamageJob, analyse_damage, damage_lives_at),
+    "total-life": Analysis(TotalLifeJob, analyse_total_life, quick=quick_total_life),
 }
-Job = LifeJob | CrackJob | DamageJob
+Job = LifeJob | CrackJob | DamageJob | TotalLifeJob
 
 
 def run(
@@ -94,10 +96,12 @@ def _result(findings: Findings, job: Any, ledger: Ledger, writers: list[NamedMod
     models = ledger.models | {model.kind: model for model in findings.models}
     providers = [model.provider.rpartition(" ") for model in models.values() if model.provider != RUN_TIME]
     source = job.source and {"path": job.source.path, "units": job.source.units, "set": job.source.set}
+    parts = {name: _result(part, job, ledger, writers) for name, part in findings.parts.items()}
     summary = {
         "schema": SUMMARY_SCHEMA,
         "analysis": _analysis_of(job),
         **findings.summary,
+        **{name: part.summary for name, part in parts.items() if name in findings.summary},
         "warnings": list(ledger.warnings),
         "source": _given((source or {}) | findings.summary.get("source", {})),
         **{
@@ -113,7 +117,7 @@ def _result(findings: Findings, job: Any, ledger: Ledger, writers: list[NamedMod
         summary=to_json(summary),
         fields=findings.fields,
         **findings.extra,
-        **{name: _result(part, job, ledger, writers) for name, part in findings.parts.items()},
+        **parts,
         models={model.kind: model.model for model in models.values()},
         writers=writers,
         folder=job.output.folder,

@@ -76,6 +76,15 @@ class Source:
             mesh = mesh if mesh is None or isinstance(mesh, Mesh) else as_path(mesh, job_folder.get())
         self.__attrs_init__(path, stress, model, format, units, set, mesh, options)
 
+    def _changed(self, table: Mapping[Any, Any]) -> "Source":
+        """With these keys replaced; None removes one."""
+        own = attrs.asdict(self, recurse=False)
+        own |= {key.casefold(): value for key, value in own.pop("options").items()}
+        # These paths hold the job's folder already.
+        own |= {key: own[key].absolute() for key in ("path", "mesh") if isinstance(own[key], Path)}
+        own |= {str(key).casefold(): value for key, value in table.items()}
+        return self._from_table({key: value for key, value in own.items() if value is not None})
+
     @classmethod
     def _from_table(cls, table: Mapping[Any, Any]) -> Self:
         own = {key: value for key, value in table.items() if str(key).casefold() in _OWN_KEYS}

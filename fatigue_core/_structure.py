@@ -51,7 +51,7 @@ def _converter(folder: Path) -> cattrs.Converter:
         if hasattr(cls, "_from_table"):
             return cls._from_table(value)
         given = spell_keys(value, argument_names(cls))
-        hints = _type_hints(cls)
+        hints = type_hints(cls)
         arguments = {}
         for field in attrs.fields(cls):
             if field.alias in given:
@@ -107,7 +107,7 @@ def as_path(value: object, folder: Path) -> Path:
 
 
 @cache
-def _type_hints(cls: type) -> dict[str, Any]:
+def type_hints(cls: type) -> dict[str, Any]:
     try:
         return typing.get_type_hints(cls)
     except NameError:

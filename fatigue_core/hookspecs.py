@@ -169,6 +169,10 @@ class CrackedPart(Protocol):
 
 
 class StressIntensity(Protocol):
+    """For total life, ``start(model, place, opening, length)`` gives the mouth and tip of a first crack, which lies
+    near the hot spot ``place`` and is normal to the direction ``opening``.
+    """
+
     def prepare(self, model: Model, points: FloatArray) -> CrackedPart:
         """Place the user's crack in the uncracked model."""
 

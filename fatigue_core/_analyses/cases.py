@@ -60,7 +60,7 @@ def _read_cases(job: LifeJob) -> Cases:
         if len(available) < 2:
             raise BadKeyError("load.frames", f"{job.source.path} has no series of frames in this step")
         frames = available if job.load.frames == "all" else job.load.frames
-        sources = [(f"load.frames, frame {own}", _channel_source({"frame": own}, job.source)) for own in frames]
+        sources = [(f"load.frames, frame {own}", job.source._changed({"frame": own})) for own in frames]
         return _stacked(sources, co_rotating=True)
 
 
@@ -78,11 +78,7 @@ def _channel_source(given: Any, shared: Source | None) -> Source:
         return Source._from_table(table)
     if _names_its_own(given):
         return Source._from_table({"units": shared.units, "set": shared.set} | table)
-    own = attrs.asdict(shared, recurse=False)
-    options = {key.casefold(): value for key, value in own.pop("options").items()}
-    # These paths hold the job's folder already.
-    paths = {key: own[key].absolute() for key in ("path", "mesh") if hasattr(own[key], "absolute")}
-    return Source._from_table(own | paths | options | table)
+    return shared._changed(table)
 
 
 def _origin(source: Source, field: StressField) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The crack analysis: from a job to the growth loop, and from its history to a summary."""
 
 import math
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +39,13 @@ class _FirstGrowth:
     track: Track
     _longer: dict[float, Track | None] = attrs.Factory(dict)
 
+    def for_crack(self, job: CrackJob) -> "_FirstGrowth":
+        """The same specimen with the job's crack."""
+        cracked = CrackedModel.of(job.source, job.crack, self.cracked.method, None)
+        return _FirstGrowth(
+            cracked, self.laws, self.load, cracked.first_K1(), Track.of(cracked.grow(self.laws, self.load))
+        )
+
     def track_to(self, toughness: float) -> Track | None:
         """The same crack with no threshold, grown until its K is at least ``toughness``."""
         if self.laws.toughness < toughness < math.inf:
@@ -73,10 +81,15 @@ def analyse_crack(job: CrackJob, workspace: Path | None) -> Findings:
     return Findings(summary, {"mises": history.states[-1].mises}, models, CrackResult, extra)
 
 
-def replay_crack(job: CrackJob) -> dict[str, Any] | None:
-    """A specimen's life and stop with no further solve, if it follows the first specimen's path."""
+def replay_crack(job: CrackJob, recurring: bool = False) -> dict[str, Any] | None:
+    """A specimen's life and stop with no further solve, if it follows the first specimen's path.
+
+    Another crack gets a path of its own if it is ``recurring`` among the specimens.
+    """
     first: _FirstGrowth | None = remembered("growth", lambda: None)
     chosen = method_models(job.method)
+    if first is not None and recurring and job.crack != first.cracked.crack:
+        first = remembered(job.crack, partial(first.for_crack, job))
     if first is None or job.crack != first.cracked.crack or chosen["direction"] != first.laws.direction:
         return None
     refuse_reversed_contact(first.cracked.has_contact, job.load)

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._arrays import FloatArray
 from .._chunks import CHUNK_POINTS, map_chunks
+from .._cycle import Cycle
 from .._errors import BadKeyError, FatigueError, Range, under_key
 from .._job import DamageJob
 from .._ledger import open_ledger, warn
@@ -57,7 +58,8 @@ def analyse_damage(job: DamageJob, workspace: Path | None) -> Findings:
         fields, history = (_by_user_material if job.method.umat else _coupled)(job, law, softened, uncoupled)
     else:
         fields["damage"], history = _damage_at_failure(law, points, fields)
-    findings = point_findings(points, fields, fields["damage"], [*models, law.named], DamageResult)
+    severity = fields["damage"] if fields["damage"].any() else Cycle(points.stress, 0.0).mises
+    findings = point_findings(points, fields, severity, [*models, law.named], DamageResult)
     warn_of_range(job, findings.summary["life"], peak)
     findings.summary.update(
         incubation=fields["incubation"][findings.summary["location"]["index"]],

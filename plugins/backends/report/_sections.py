@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fatigue_core import CrackResult, DamageResult, LifeResult, Result, SampledResult
+from fatigue_core import CrackResult, DamageResult, LifeResult, Result, SampledResult, TotalLifeResult
 from fatigue_core.toolkit import FloatArray
 
 from .._mapping import drawable_mesh
@@ -24,6 +24,8 @@ def section_of(result: Result) -> tuple[str, dict[str, Any]]:
     if isinstance(result, SampledResult):
         shares = result.summary["statistics"].get("shares") and shares_figure(result)
         return "study", {"probability": probability_figure(result), "shares": shares}
+    if isinstance(result, TotalLifeResult):
+        return "total-life", {}
     if isinstance(result, CrackResult):
         return "crack", {"path": path_figure(result), "growth": growth_figure(result)}
     if isinstance(result, DamageResult):

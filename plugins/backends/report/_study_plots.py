@@ -22,7 +22,7 @@ def probability_figure(result: SampledResult) -> Figure:
     runouts = int(result.runouts.sum())
     axes.set_title(f"{life_in_words(summary)}; {len(result.lives):,} specimens, {runouts:,} run-outs", fontsize=10)
     reach = max(-ndtri(0.5 / len(result.lives)) + 0.2, 1.8)
-    _draw_curve(axes, found, "specimens", BLUE)
+    _draw_curve(axes, found, "total life" if result.stages else "specimens", BLUE)
     for stage, colour in zip(result.stages, ("#e08214", "#1b7837"), strict=False):
         _draw_curve(axes, found[stage], stage, colour)
     if found.get("log10_sd"):

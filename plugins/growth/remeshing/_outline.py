@@ -52,7 +52,9 @@ class Outline:
         """Re-entrant corners and the ends of clamped edges, where the stress is unbounded."""
         before = _neighbours(self.nodes, self.is_boundary)[0]
         joined = np.flatnonzero(before >= 0)
-        turn = np.angle(_curves.tangent(self.curves[joined], 0) / _curves.tangent(self.curves[before[joined]], 1))
+        turn = np.angle(
+            _curves.tangent(self.curves[joined], 0) * _curves.tangent(self.curves[before[joined]], 1).conj()
+        )
         held = (~np.isnan(self.conditions.held[:, :, 0])).sum(axis=1)
         changes = (held[joined] != held[before[joined]]) & (
             (np.abs(turn) < 1) | (held[joined] + held[before[joined]] > 1)

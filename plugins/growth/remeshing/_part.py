@@ -13,6 +13,7 @@ from ._cut import Cut, Placement, cut_crack, next_tip, place_crack
 from ._integral import intensities
 from ._outline import Outline, outline_of
 from ._points import Grading
+from ._start import first_crack
 from ._transfer import transferred
 from ._triangles import MeshingError, Triangles, triangulate
 
@@ -25,6 +26,10 @@ class Remeshing:
     """2 halves every element's size."""
     round_chords: bool = True
     """Whether straight element edges that follow a curve are put back on it."""
+
+    def start(self, model: fe.Model, place: FloatArray, opening: FloatArray, length: float) -> FloatArray:
+        outline = outline_of(model, round_chords=self.round_chords)
+        return _as_points(first_crack(outline, complex(*place), complex(*opening), length))
 
     def prepare(self, model: fe.Model, points: FloatArray) -> "RemeshedPart":
         # Freeing one large block makes glibc keep freed memory, rather than fault it in again at every step.

@@ -1,0 +1,109 @@
+"""Total life: initiation at the hot spot, then the growth of a crack from there."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from .._errors import BadKeyError
+from .._job import Crack, CrackJob, CrackMethod, DamageJob, DamageMethod, LifeJob, LifeMethod, TotalLifeJob
+from .._ledger import warn
+from .._memo import remembered
+from .._models import method_models
+from .._result import Findings, TotalLifeResult, status_of
+from .._source import UNITS, load_model
+from .._stress import StressField
+from .._tensors import as_matrices
+from .crack import analyse_crack, replay_crack
+from .damage import analyse_damage, damage_lives_at
+from .life import analyse_life, lives_at
+
+_LEAST_TENSION = 0.2
+"""Of the compression. Below it, a principal tension is mostly the error of a point that lies under the surface."""
+
+
+def analyse_total_life(job: TotalLifeJob, workspace: Path | None) -> Findings:
+    job.load.refuse("a total-life job", "target_life", "channels", "frames")
+    method_models(job.method)
+    source = remembered("growth source", lambda: job.source._changed({"set": None, "position": None}))
+    remembered("model", lambda: load_model(source))
+    first = _initiation_job(job)
+    initiation = analyse_damage(first, None) if isinstance(first, DamageJob) else analyse_life(first, None)
+    points, worst = initiation.extra["points"], initiation.summary["location"]["index"]
+    remembered("hot spot", lambda: (points, worst, initiation.pointwise, job.crack))
+    second = _growth_job(job, points, worst)
+    growth = analyse_crack(second, workspace)
+    if growth.summary["life"] == math.inf > initiation.summary["life"]:
+        warn(
+            "A crack starts at the hot spot but arrests, so the total life is infinite. Cracks that start later"
+            " elsewhere are not followed; source.set picks another place."
+        )
+    summary = _joined(initiation.summary, growth.summary)
+    parts = {"initiation": attrs.evolve(initiation, job=first), "growth": attrs.evolve(growth, job=second)}
+    return Findings(summary, initiation.fields, initiation.models + growth.models, TotalLifeResult, {}, parts)
+
+
+def quick_total_life(job: TotalLifeJob) -> dict[str, Any] | None:
+    first_specimen: Any = remembered("hot spot", lambda: None)
+    points, worst, pointwise, crack = first_specimen
+    first = _initiation_job(job)
+    if pointwise:
+        lives = (
+            damage_lives_at(first, points.stress) if isinstance(first, DamageJob) else lives_at(first, points.stress)
+        )
+        # Rounding must not choose among equals.
+        worst, life = worst if lives[worst] <= lives.min() * (1 + 1e-9) else int(lives.argmin()), float(lives.min())
+    else:
+        found = (analyse_damage(first, None) if isinstance(first, DamageJob) else analyse_life(first, None)).summary
+        worst, life = found["location"]["index"], found["life"]
+    second = _growth_job(job, points, worst)
+    growth = replay_crack(second, recurring=job.crack == crack) or analyse_crack(second, None).summary
+    return _joined({"life": life}, growth)
+
+
+def _joined(initiation: dict[str, Any], growth: dict[str, Any]) -> dict[str, Any]:
+    # A part that breaks on the first load has no crack to grow.
+    life = initiation["life"] and initiation["life"] + growth["life"]
+    return {"life": life, "status": status_of(life), "stop": growth["stop"], "initiation": initiation, "growth": growth}
+
+
+def _own_keys(kind: Any, table: Any) -> dict[str, Any]:
+    return {own.name: getattr(table, own.name) for own in attrs.fields(kind) if hasattr(table, own.name)}
+
+
+def _initiation_job(job: TotalLifeJob) -> LifeJob | DamageJob:
+    tables: dict[str, Any] = {"source": job.source, "material": job.material, "load": job.load}
+    if job.method.damage is not None:
+        return DamageJob(**tables, method=DamageMethod(**_own_keys(DamageMethod, job.method)))
+    return LifeJob(**tables, method=LifeMethod(**_own_keys(LifeMethod, job.method)))
+
+
+def _growth_job(job: TotalLifeJob, points: StressField, worst: int) -> CrackJob:
+    source = remembered("growth source", lambda: job.source._changed({"set": None, "position": None}))
+    ends = [end for block in job.load.levels for end in (block.scale, block.scale * block.R)]
+    key = (
+        "start",
+        worst,
+        round(min(ends) / (max(map(abs, ends)) or 1), 2),
+        round(max(ends) / (max(map(abs, ends)) or 1), 2),
+    )
+
+    def start() -> Any:
+        method = method_models(CrackMethod(**_own_keys(CrackMethod, job.method)))["stress_intensity"]
+        if not hasattr(method.model, "start") or points.coordinates is None:
+            raise BadKeyError("method.stress_intensity", f"{method} cannot place a crack at this hot spot")
+        model, unit = remembered("model", lambda: load_model(source))[0], UNITS[source.units or "mm-MPa"][0]
+        values, directions = np.linalg.eigh(as_matrices(points.stress[worst])[:2, :2])
+        tension, compression = (pick(np.outer(key[2:], values), axis=0) for pick in (np.max, np.min))
+        opening = tension.argmax() if tension.max() > -_LEAST_TENSION * compression.min() else compression.argmin()
+        with method.blamed():
+            place = points.coordinates[worst, :2] / unit
+            return (
+                unit * method.model.start(model, place, directions[:, opening], job.crack.initial_length / unit)
+            ).tolist()
+
+    crack = Crack(points=remembered((*key, job.crack.initial_length), start), **_own_keys(Crack, job.crack))
+    method = CrackMethod(**_own_keys(CrackMethod, job.method))
+    return CrackJob(source=source, material=job.material, load=job.load, crack=crack, method=method)
