@@ -16,6 +16,7 @@ from ._arrays import FloatArray
 from ._crack_state import CrackState
 from ._errors import FatigueError
 from ._files import staged
+from ._models import NamedModel
 
 CHECKPOINT_SCHEMA = 1
 _FOLDER = ".fatigue-steps"
@@ -24,7 +25,10 @@ _FOLDER = ".fatigue-steps"
 def fingerprint(value: Any) -> bytes:
     """A hash of everything in nested attrs objects, containers and arrays."""
     if attrs.has(type(value)):
-        value = [type(value).__name__, attrs.asdict(value, recurse=False)]
+        # Without the defaults, a key that a later release adds changes nothing.
+        given = ((own.name, getattr(value, own.name), own.default) for own in attrs.fields(type(value)))
+        changed = [(name, item) for name, item, default in given if type(item) is not type(default) or item != default]
+        value = [type(value).__name__, *changed]
     if isinstance(value, Mapping):
         value = list(value.items())
     if isinstance(value, list | tuple):
@@ -32,6 +36,11 @@ def fingerprint(value: Any) -> bytes:
     if isinstance(value, np.ndarray):
         return hashlib.sha256(repr(value.tolist()).encode() if value.dtype == object else value.tobytes()).digest()
     return hashlib.sha256(repr(value).encode()).digest()
+
+
+def origin(model: NamedModel) -> tuple[str, str]:
+    """What computed a checkpoint. For our own models, ``CHECKPOINT_SCHEMA`` stands in for the version."""
+    return model.name, "" if model.provider.startswith("fatigue-core ") else model.provider
 
 
 @attrs.define

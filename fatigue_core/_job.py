@@ -32,6 +32,7 @@ class Sampling:
     samples: int = attrs.field(validator=Range(at_least=2, at_most=MAX_SAMPLES))
     """The number of virtual specimens."""
     seed: int = attrs.field(default=0, validator=Range(at_least=0))
+    """The same seed gives the same specimens."""
     correlations: tuple[tuple[str, str, float], ...] = ()
     """Two key paths and the Pearson correlation of their values."""
     method: Any = "lhs"
@@ -145,6 +146,7 @@ class _Growth:
     increment: float = attrs.field(validator=Range(above=0))
     """How far the fastest tip advances in a step, in mm."""
     max_steps: int = attrs.field(default=1000, validator=Range(at_least=0, at_most=MAX_CRACK_STEPS))
+    """At most 10,000."""
     final_length: float | None = attrs.field(default=None, validator=Range(above=0))
     """The length of the whole crack, as modelled, at which to stop."""
 

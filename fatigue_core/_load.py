@@ -35,8 +35,11 @@ class Block:
     """So many cycles between the source's stress times ``scale`` and ``R`` times that."""
 
     R: float = attrs.field(validator=_factor)
+    """The other end of the cycle over this one."""
     scale: float = attrs.field(default=1.0, validator=_factor)
+    """A factor on the source's stress, on top of the load's."""
     cycles: float = attrs.field(validator=Range(above=0, below=1e30))
+    """How many, in each repeat of the spectrum."""
 
 
 def checked_signal(values: Any) -> Any:
@@ -71,6 +74,7 @@ class Channel:
     signal: Any = attrs.field(converter=_as_signal)
     """Numbers; a table of ``path`` and ``column``; or one number, for a preload or residual stress."""
     scale: float = attrs.field(default=1.0, validator=_factor)
+    """A factor on the signal."""
 
     @source.validator
     def _is_source(self, attribute: object, value: object) -> None:

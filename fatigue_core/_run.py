@@ -3,18 +3,19 @@
 import os
 import platform
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from ._analyses.crack import analyse_crack, replay_crack
+from ._analyses.batches import point_batch
+from ._analyses.crack import analyse_crack, crack_batch, replay_crack
 from ._analyses.damage import analyse_damage, damage_lives_at
 from ._analyses.life import analyse_life, lives_at
 from ._analyses.study import Analysis, analyse_study
-from ._analyses.total_life import analyse_total_life, quick_total_life
+from ._analyses.total_life import analyse_total_life, quick_total_life, total_life_batch
 from ._context import setting
 from ._errors import BadKeyError, FatigueError, choose, shown, under_key
 from ._job import CrackJob, DamageJob, LifeJob, TotalLifeJob
@@ -33,10 +34,10 @@ DEFAULT_WRITERS = ("csv", "vtu", "png", "report")
 
 
 ANALYSES = {
-    "life": Analysis(LifeJob, analyse_life, lives_at),
-    "crack": Analysis(CrackJob, analyse_crack, quick=replay_crack),
-    "damage": Analysis(DamageJob, analyse_damage, damage_lives_at),
-    "total-life": Analysis(TotalLifeJob, analyse_total_life, quick=quick_total_life),
+    "life": Analysis(LifeJob, analyse_life, partial(point_batch, lives_at)),
+    "crack": Analysis(CrackJob, analyse_crack, crack_batch, replay_crack),
+    "damage": Analysis(DamageJob, analyse_damage, partial(point_batch, damage_lives_at)),
+    "total-life": Analysis(TotalLifeJob, analyse_total_life, total_life_batch, quick_total_life),
 }
 Job = LifeJob | CrackJob | DamageJob | TotalLifeJob
 

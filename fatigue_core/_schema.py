@@ -32,7 +32,7 @@ _IN_FILES = (*METHOD_KINDS, "counter", "distribution", "sampler", "solver", "wri
 
 def job_schema() -> Schema:
     """Editors complete and check job files with it. It wants names in their usual letter case."""
-    tables = {name: _table(analysis.job) for name, analysis in ANALYSES.items()}
+    tables = {name: table_schema(analysis.job) for name, analysis in ANALYSES.items()}
     header = {"analysis": {"enum": list(ANALYSES)}, "schema": {"const": JOB_SCHEMA}}
     choices = []
     for name, table in tables.items():
@@ -62,7 +62,7 @@ def _models(kind: str) -> Schema:
     key, entries = "distribution" if kind == "distribution" else "name", registry().of_kind(kind)
     options = []
     for entry in entries:
-        table = _table(entry.model)
+        table = table_schema(entry.model)
         table["properties"] = {key: {"const": entry.name}, **table["properties"]}
         # A correction may take its arguments from the S-N curve.
         table["required"] = [key, *table["required"] * (kind != "mean_stress")]
@@ -74,7 +74,7 @@ def _models(kind: str) -> Schema:
 def _reader_options(kind: str) -> Schema:
     options: Schema = {}
     for entry in registry().of_kind(kind):
-        for key, own in _table(entry.model)["properties"].items():
+        for key, own in table_schema(entry.model)["properties"].items():
             known = options.setdefault(key, {"anyOf": [], "description": ""})
             known["description"] = known["description"] or own.get("description", "")
             known["anyOf"] += [own] * (own not in known["anyOf"])
@@ -86,7 +86,7 @@ def _source() -> Schema:
     return {"type": "object", "properties": _reader_options("source") | own, "additionalProperties": False}
 
 
-def _table(cls: type) -> Schema:
+def table_schema(cls: type) -> Schema:
     about = {"description": (inspect.getdoc(cls) or "").partition("\n\n")[0]}
     if not attrs.has(cls):
         return {"type": "object", **about, "properties": {}, "required": []}
@@ -143,7 +143,7 @@ def _of_type(hint: Any) -> Schema:
         return _list_of(_of_type(members[0])) if alike else {"type": "array", "items": list(map(_of_type, members))}
     if hint is Source:
         return _reference("source")
-    return _table(hint) if attrs.has(hint) else _PLAIN.get(hint, {})
+    return table_schema(hint) if attrs.has(hint) else _PLAIN.get(hint, {})
 
 
 @cache

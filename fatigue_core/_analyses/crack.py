@@ -13,17 +13,20 @@ from .._errors import FatigueError
 from .._job import CrackJob
 from .._ledger import open_ledger, warn
 from .._memo import remembered
-from .._models import method_models
+from .._models import build_model, method_models
 from .._result import CrackResult, Findings
+from .batches import Batch, Spread, broadcast
 from .cracked import CrackedModel
 from .growth import History
 from .growth_laws import Laws, Level, opening_levels
 from .points import refuse_reversed_contact, warn_of_few_repeats
+from .quadrature import SHARES
 from .track import Track
 
 _MIXED_MODE = 0.3
 _LARGE_CHANGE = 0.25
 _LARGE_ERROR = 0.01
+_SHAPE_THE_TRACK = ("load", "crack", "material.k", "method.direction", "method.stress_intensity")
 _REACH = 1.2
 """Each longer track ends at this many times the K of the one before."""
 
@@ -101,6 +104,22 @@ def replay_crack(job: CrackJob, recurring: bool = False) -> dict[str, Any] | Non
     if found is None and (longer := first.track_to(laws.toughness / factor)):
         found = longer.replay(laws, factor)
     return found and {"life": found[0], "stop": found[1]}
+
+
+def crack_batch(median: Findings, keys: list[str]) -> Batch | None:
+    """Where a single tip's steps and stop are the same for all, and only the growth law's constants differ."""
+    first: Any = remembered("growth", lambda: None)
+    steps, tips = first.track.moved.shape
+    same_steps = tips == 1 and steps and first.track.stop in ("fracture", "final-length", "boundary")
+    if not same_steps or any(key.startswith(_SHAPE_THE_TRACK) for key in keys) or not broadcast([first.laws.growth]):
+        return None
+    return Batch(steps * len(SHARES), partial(_batch_lives, first.track, first.laws))
+
+
+def _batch_lives(track: Track, laws: Laws, spread: Spread, count: int) -> FloatArray:
+    job = spread(len(track.moved) * len(SHARES))
+    laws = attrs.evolve(laws, growth=build_model("growth", job.method.growth), material=job.material)
+    return track.cycles_under(laws, count)[:, None]
 
 
 def _summary(history: History) -> dict[str, Any]:

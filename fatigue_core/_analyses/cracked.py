@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from .._arrays import FloatArray
-from .._checkpoint import Checkpoints, fingerprint
+from .._checkpoint import Checkpoints, fingerprint, origin
 from .._crack_state import CrackState, scaled_state
 from .._errors import BadKeyError
 from .._job import Crack
@@ -44,7 +44,7 @@ class CrackedModel:
         if crack.final_length is not None and crack.final_length <= length:
             raise BadKeyError("crack.final_length", f"must be above the initial crack's whole length, {length:g} mm")
         name = getattr(reader and reader.model, "model_name", None) or (source.path.stem if source.path else "model")
-        problem = [model, method.provider, method.model, solver.name, units]
+        problem = [model, origin(method), method.model, origin(solver), units]
         store = None if workspace is None else Checkpoints(workspace, fingerprint(problem))
         return cls(crack, method, part, reader, solver, re.sub(r"[^\w .-]", "_", name), units, model.has_contact, store)
 

@@ -64,9 +64,13 @@ class Laws:
         for level in (level for level in self.levels if level.height > 0 and level.R < 1):
             ranges = (width := level.height * (1 - level.R)) * K1
             if (acting := ranges > (0 if width == self._widest else self.threshold)).any():
+                # Filled, not left out, so that they stay in line with parameters that have a value for each.
+                filled = np.where(acting, ranges, ranges.max()).ravel()
                 with self.growth.blamed():
-                    found = self.growth.model.rate(ranges := ranges[acting], level.R, self.material)
-                rates[acting] += 1000 * level.share * checked_values(self.growth, found, ranges, at_least=0)
+                    found = checked_values(
+                        self.growth, self.growth.model.rate(filled, level.R, self.material), filled, 0
+                    )
+                rates += 1000 * level.share * np.where(acting, found.reshape(K1.shape), 0)
         return rates
 
     def growing_rates(self, K1: FloatArray) -> FloatArray:

@@ -12,6 +12,7 @@ from .._errors import Draws
 from .._history import History
 from .._models import NamedModel
 from .._tensors import as_matrices
+from .batches import broadcast
 from .chain import Chain
 
 _PLANE_POINTS = 16
@@ -49,7 +50,7 @@ class Spectrum:
 
     @property
     def _broadcasts(self) -> bool:
-        return self.static is not None or bool(vars(type(self.chain.criterion.model)).get("broadcasts"))
+        return self.static is not None or broadcast([self.chain.criterion])
 
     @property
     def chunk_points(self) -> int:

@@ -8,7 +8,6 @@ import attrs
 import numpy as np
 
 from .._arrays import FloatArray
-from .._chunks import CHUNK_POINTS
 from .._context import setting
 from .._errors import Draws, FatigueError
 from .._ledger import open_ledger
@@ -17,6 +16,9 @@ from .._models import job_folder
 from .._progress import hiding_progress
 from .._scatter import Scatter, with_values
 from .._workers import Resources, resources
+from .batches import Batch
+
+_BATCH_VALUES = 2**16
 
 
 @attrs.frozen
@@ -36,15 +38,13 @@ class Specimens:
     job: Any
     scatters: list[Scatter]
     outcome: Callable[[Any], Outcome]
-    lives_at: Callable[[Any, FloatArray], FloatArray] | None
-    """The life at each point, where the job's numbers may differ from point to point."""
-    stress: FloatArray | None
+    batch: Batch | None
     memo: dict[Hashable, Any]
     folder: Path
 
     @property
     def together(self) -> int:
-        return max(1, CHUNK_POINTS // len(self.stress)) if self.lives_at and self.stress is not None else 1
+        return max(1, _BATCH_VALUES // self.batch.width) if self.batch else 1
 
     def __call__(self, rows: FloatArray) -> list[Outcome]:
         from threadpoolctl import threadpool_limits
@@ -62,18 +62,19 @@ class Specimens:
 
     def _at_once(self, values: FloatArray) -> list[Outcome]:
         """Nothing if a specimen fails, as only single runs can tell which."""
-        if self.together == 1:
+        if self.batch is None or self.together == 1:
             return []
-        assert self.lives_at is not None and self.stress is not None
-        columns = [np.repeat(column, len(self.stress)).view(Draws) for column in values.T]
+
+        def spread(repeats: int) -> Any:
+            return with_values(self.job, self.scatters, [np.repeat(own, repeats).view(Draws) for own in values.T])
+
         with open_ledger() as ledger:
             try:
-                job = with_values(self.job, self.scatters, columns)
-                lives = self.lives_at(job, np.tile(self.stress, (len(values), 1)))
+                lives = self.batch.lives(spread, len(values))
             except FatigueError:
                 return []
         warnings = list(ledger.warnings)
-        return [Outcome((life,), warnings=warnings) for life in lives.reshape(len(values), -1).min(axis=1).tolist()]
+        return [] if lives is None else [Outcome(own, warnings=warnings) for own in lives.tolist()]
 
     def _one(self, values: FloatArray) -> Outcome:
         with open_ledger() as ledger:

@@ -12,10 +12,10 @@ import attrs
 import numpy as np
 
 from .._arrays import FloatArray
-from .._checkpoint import Journal, fingerprint
+from .._checkpoint import Journal, fingerprint, origin
 from .._chunks import thread_count
 from .._errors import BadKeyError, FatigueError, choose, under_key
-from .._job import Sampling
+from .._job import Output, Sampling
 from .._ledger import noted_inputs, noted_warnings, warn
 from .._memo import remembering
 from .._models import NamedModel, build_model, job_folder, method_models
@@ -23,6 +23,7 @@ from .._progress import progress
 from .._result import Findings, SampledResult, status_of
 from .._scatter import Scatter, with_values
 from .._workers import Crashed, UnsendableError, pool_for, resources
+from .batches import Batch
 from .specimens import Outcome, Specimens
 
 MAX_DRAWS = 100_000_000
@@ -37,8 +38,8 @@ _STAGES = ("initiation", "growth")
 class Analysis:
     job: type
     analyse: Callable[[Any, Path | None], Findings]
-    lives_at: Callable[[Any, FloatArray], FloatArray] | None = None
-    """See ``Specimens``. It is used where the findings say that it applies."""
+    batch: Callable[[Findings, list[str]], Batch | None]
+    """From the median specimen's findings and the keys that scatter."""
     quick: Callable[[Any], dict[str, Any] | None] | None = None
     """The lives and stop of a specimen's summary, where they can be had for less than ``analyse`` costs."""
 
@@ -59,23 +60,19 @@ def analyse_study(job: Any, scatters: list[Scatter], analysis: Analysis, workspa
     memo: dict[Hashable, Any] = {}
     with remembering(memo):
         median = analysis.analyse(median_job, workspace)
-    together = median.pointwise and _broadcasts(median, scatters)
-    specimens = Specimens(
-        job,
-        scatters,
-        partial(_outcome, analysis),
-        analysis.lives_at if together else None,
-        median.extra["points"].stress if together else None,
-        memo,
-        job_folder.get(),
-    )
-    identity = [attrs.evolve(median_job, output=type(job.output)()), samples, noted_inputs(), median.summary["life"]]
-    journal = Journal(workspace, fingerprint([*identity, [model.provider for model in median.models]]))
+        batch = analysis.batch(median, [scatter.key.casefold() for scatter in scatters])
+    specimens = Specimens(job, scatters, partial(_outcome, analysis), batch, memo, job_folder.get())
+    # Single precision, as the last bits of draws and lives may differ between machines.
+    with np.errstate(over="ignore"):
+        numbers = [np.array(own, np.float32) for own in (*samples.values(), median.summary["life"])]
+    plain = attrs.evolve(with_values(job, scatters, [float(f"{own:.9g}") for own in medians]), output=Output())
+    identity = [plain, numbers, noted_inputs(), list(map(origin, median.models))]
+    journal = Journal(workspace, fingerprint(identity))
     outcomes = {number: Outcome(*saved) for number, *saved in journal.read()}
     resumed, rows = len(outcomes), np.column_stack([np.arange(sampling.samples), *samples.values()])
     with progress("Running the specimens", sampling.samples - resumed) as advance:
-        for batch, found in _run(specimens, np.delete(rows, list(outcomes), axis=0)):
-            new = dict(zip(batch[:, 0].astype(int).tolist(), found, strict=True))
+        for drawn, found in _run(specimens, np.delete(rows, list(outcomes), axis=0)):
+            new = dict(zip(drawn[:, 0].astype(int).tolist(), found, strict=True))
             journal.add([n, own.lives, own.unfinished, own.warnings] for n, own in new.items() if not own.error)
             outcomes |= new
             advance(len(new))
@@ -125,12 +122,6 @@ def _check_ranges(job: Any, scatters: list[Scatter], medians: list[float], sampl
                     f"specimen {number + 1} draws {values[number]:.6g}, which is not valid"
                     f" ({getattr(error, 'problem', error)}). Narrow the distribution, or truncate it with low or high",
                 ) from None
-
-
-def _broadcasts(median: Findings, scatters: list[Scatter]) -> bool:
-    # Not inherited: a subclass may have changed the methods.
-    willing = (vars(type(own.model)).get("broadcasts") for own in median.models if own.kind not in ("source", "solver"))
-    return all(willing) and all(own.route[0] != "load" or own.route[-1] == "scale" for own in scatters)
 
 
 def _run(specimens: Specimens, rows: FloatArray) -> Iterator[tuple[FloatArray, list[Outcome]]]:

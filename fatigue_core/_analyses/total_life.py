@@ -1,12 +1,14 @@
 """Total life: initiation at the hot spot, then the growth of a crack from there."""
 
 import math
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import attrs
 import numpy as np
 
+from .._arrays import FloatArray
 from .._errors import BadKeyError
 from .._job import Crack, CrackJob, CrackMethod, DamageJob, DamageMethod, LifeJob, LifeMethod, TotalLifeJob
 from .._ledger import warn
@@ -16,7 +18,8 @@ from .._result import Findings, TotalLifeResult, status_of
 from .._source import UNITS, load_model
 from .._stress import StressField
 from .._tensors import as_matrices
-from .crack import analyse_crack, replay_crack
+from .batches import Batch, Spread, is_among_worst, point_batch
+from .crack import analyse_crack, crack_batch, replay_crack
 from .damage import analyse_damage, damage_lives_at
 from .life import analyse_life, lives_at
 
@@ -30,7 +33,7 @@ def analyse_total_life(job: TotalLifeJob, workspace: Path | None) -> Findings:
     source = remembered("growth source", lambda: job.source._changed({"set": None, "position": None}))
     remembered("model", lambda: load_model(source))
     first = _initiation_job(job)
-    initiation = analyse_damage(first, None) if isinstance(first, DamageJob) else analyse_life(first, None)
+    initiation = _initiation(first)
     points, worst = initiation.extra["points"], initiation.summary["location"]["index"]
     remembered("hot spot", lambda: (points, worst, initiation.pointwise, job.crack))
     second = _growth_job(job, points, worst)
@@ -48,19 +51,37 @@ def analyse_total_life(job: TotalLifeJob, workspace: Path | None) -> Findings:
 def quick_total_life(job: TotalLifeJob) -> dict[str, Any] | None:
     first_specimen: Any = remembered("hot spot", lambda: None)
     points, worst, pointwise, crack = first_specimen
-    first = _initiation_job(job)
     if pointwise:
-        lives = (
-            damage_lives_at(first, points.stress) if isinstance(first, DamageJob) else lives_at(first, points.stress)
-        )
-        # Rounding must not choose among equals.
-        worst, life = worst if lives[worst] <= lives.min() * (1 + 1e-9) else int(lives.argmin()), float(lives.min())
+        lives = _lives_at(job, points.stress)
+        life = float(lives.min())
+        worst = worst if is_among_worst(lives[worst], life) else int(lives.argmin())
     else:
-        found = (analyse_damage(first, None) if isinstance(first, DamageJob) else analyse_life(first, None)).summary
+        found = _initiation(_initiation_job(job)).summary
         worst, life = found["location"]["index"], found["life"]
     second = _growth_job(job, points, worst)
     growth = replay_crack(second, recurring=job.crack == crack) or analyse_crack(second, None).summary
     return _joined({"life": life}, growth)
+
+
+def total_life_batch(median: Findings, keys: list[str]) -> Batch | None:
+    first = point_batch(_lives_at, median.parts["initiation"], keys, same_spot=True)
+    second = crack_batch(median.parts["growth"], keys)
+    return first and second and Batch(max(first.width, second.width), partial(_both_stages, first, second))
+
+
+def _both_stages(first: Batch, second: Batch, spread: Spread, count: int) -> FloatArray | None:
+    if (initiation := first.lives(spread, count)) is None or (growth := second.lives(spread, count)) is None:
+        return None
+    return np.hstack([np.where(initiation > 0, initiation + growth, 0), initiation, growth])
+
+
+def _initiation(job: LifeJob | DamageJob) -> Findings:
+    return analyse_damage(job, None) if isinstance(job, DamageJob) else analyse_life(job, None)
+
+
+def _lives_at(job: TotalLifeJob, stress: FloatArray) -> FloatArray:
+    first = _initiation_job(job)
+    return damage_lives_at(first, stress) if isinstance(first, DamageJob) else lives_at(first, stress)
 
 
 def _joined(initiation: dict[str, Any], growth: dict[str, Any]) -> dict[str, Any]:

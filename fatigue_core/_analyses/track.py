@@ -48,3 +48,8 @@ class Track:
                 return None
         life = math.inf if stop == "threshold" else float(cycles.sum())
         return life, "threshold" if life == math.inf else stop
+
+    def cycles_under(self, laws: Laws, count: int) -> FloatArray:
+        """For one tip and this track's own load and limits, where ``laws`` holds ``count`` specimens' constants."""
+        start, end, moved = (np.tile(own, (count, 1)) for own in (self.K1[:-1], self.K1[1:], self.moved))
+        return laws.cycles_of_steps(start, end, moved, np.ones(start.shape))[0].reshape(count, -1).sum(axis=1)

@@ -11,6 +11,7 @@ from fatigue_core.toolkit import FloatArray, Range
 class Paris:
     """da/dN = C·ΔK^n. Paris and Erdogan (1963). For the middle of the curve, at the R that C was measured at."""
 
+    broadcasts = True
     C: float = attrs.field(validator=Range(above=0))
     n: float = attrs.field(validator=Range(above=0))
 
@@ -22,6 +23,7 @@ class Paris:
 class Walker:
     """da/dN = C·(ΔK/(1 − R)^(1−γ))^n, with C for R = 0. Walker (1970). For R < 0, fit γ anew: it is near 0."""
 
+    broadcasts = True
     C: float = attrs.field(validator=Range(above=0))
     n: float = attrs.field(validator=Range(above=0))
     gamma: float = attrs.field(validator=Range(at_least=0, at_most=1))
@@ -34,6 +36,7 @@ class Walker:
 class Forman:
     """da/dN = C·ΔK^n / ((1 − R)·K_Ic − ΔK). Forman, Kearney and Engle (1967). Not near the threshold."""
 
+    broadcasts = True
     C: float = attrs.field(validator=Range(above=0))
     n: float = attrs.field(validator=Range(above=0))
 

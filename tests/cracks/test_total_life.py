@@ -94,7 +94,8 @@ def test_a_hot_spot_in_compression_arrests_with_a_warning():
     assert "elsewhere are not followed" in " ".join(found["warnings"])
 
 
-def test_specimens_share_one_path_and_equal_their_own_runs(tmp_path):
+@pytest.mark.parametrize("scale", [70, stats.norm(70, 5)], ids=["in batches", "singly"])
+def test_specimens_share_one_path_and_equal_their_own_runs(scale, tmp_path):
     solves = []
 
     @attrs.frozen
@@ -109,12 +110,13 @@ def test_specimens_share_one_path_and_equal_their_own_runs(tmp_path):
             source, scale=scale, increment=1, sn_curve=CURVE | {"sigma_f": sigma_f}, growth=PARIS | {"C": C, "n": n}
         )
 
-    scatter = stats.norm(1500, 50), stats.lognorm(0.2, scale=1e-11), stats.norm(3, 0.1), stats.norm(70, 5)
+    scatter = stats.norm(1500, 50), stats.lognorm(0.2, scale=1e-11), stats.norm(3, 0.1), scale
     result = fc.run(job(*scatter) | {"sampling": {"samples": 200}}, workers=1)
     assert len(solves) < 15
     keys = "method.sn_curve.sigma_f", "method.growth.C", "method.growth.n", "load.scale"
-    for number in (0, result.samples["load.scale"].argmin()):
-        alone = fc.run(job(*(float(result.samples[key][number]) for key in keys))).summary
+    drawn = {"load.scale": np.full(200, 70), **result.samples}
+    for number in (199, drawn["load.scale"].argmin()):
+        alone = fc.run(job(*(float(drawn[key][number]) for key in keys))).summary
         assert [own[number] for own in result.stages.values()] == pytest.approx(
             [alone[own]["life"] for own in result.stages]
         )

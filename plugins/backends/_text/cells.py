@@ -50,7 +50,7 @@ def is_number(cell: str) -> bool:
     return to_number(cell, ".") is not None or to_number(cell, ",") is not None
 
 
-def find_decimal_mark(cells: Iterable[str], delimiter: str) -> str:
+def find_decimal_mark(cells: Iterable[str], delimiter: str, key: str = "source.decimal") -> str:
     """The decimal mark that a sample of number cells proves, or an error if it could be either."""
     doubtful = None
     for cell in cells:
@@ -62,6 +62,6 @@ def find_decimal_mark(cells: Iterable[str], delimiter: str) -> str:
     if doubtful:
         raise FatigueError(
             f"{doubtful!r} could hold a decimal mark or a thousands separator, and no other number tells;"
-            ' set the source\'s or signal\'s decimal to "," or "."'
+            f' set {key} to "," or "."'
         )
     return "."

@@ -61,7 +61,9 @@ class SignalTable:
         # Every row is like 1,5: two whole numbers, or one with a decimal comma.
         above = [line for _, line in lines if not is_number(line) and not re.fullmatch(r"[-+\d,.eE\s]+", line)]
         if not above:
-            raise file.error(rows[0][0], 'the comma could separate columns or decimals; set decimal to "." or ","')
+            raise file.error(
+                rows[0][0], 'the comma could separate columns or decimals; set signal.decimal to "." or ","'
+            )
         return "," if len(split_line(above[-1], ",")) == 2 else " "
 
 
@@ -120,8 +122,10 @@ class _Columns(Mapping[str, FloatArray]):
         flags = self._sample[0][index:] and self._sample[0][index].casefold() in _FLAGS
         kinds: list[Kind] = ["skip"] * len(self)
         kinds[index] = "text" if flags else "number"
-        decimal = self._decimal or find_decimal_mark((c for row in self._sample for c in row), self._delimiter)
-        layout = Layout(self._titles, kinds, self._delimiter, decimal, self._decimal is not None, "decimal")
+        decimal = self._decimal or find_decimal_mark(
+            (c for row in self._sample for c in row), self._delimiter, "signal.decimal"
+        )
+        layout = Layout(self._titles, kinds, self._delimiter, decimal, self._decimal is not None, "signal.decimal")
         rows = read_rows(file, self._start, len(file.data), layout, self._judge)
         check_last_row(file, rows)
         while len(rows) > 1 and SUMMARY_ROW.match(file.line_at(int(rows.starts[-1]))[0]):
