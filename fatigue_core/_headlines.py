@@ -1,5 +1,6 @@
 """A result's main figures in words, for a terminal or a notebook."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -13,7 +14,8 @@ def headline_rows(result: Result) -> dict[str, object]:
         " (static failure)" if summary["status"] == "static-failure" else ""
     )
     if isinstance(result, SampledResult):
-        return {"median life": life, **_study_rows(summary)}
+        beyond = (summary["life"] or 0) > summary["sampling"].get("runout", math.inf)
+        return {"median life": life + " (beyond the run-out)" * beyond, **_study_rows(summary)}
     if isinstance(result, TotalLifeResult):
         first = {
             "initiation": _cycles(summary["initiation"]["life"]),
@@ -41,6 +43,8 @@ def _study_rows(summary: Mapping[str, Any]) -> dict[str, object]:
             rows[name] = f"{_cycles(own['life'], unit)}; at {found['confidence']:.0%} confidence, {bound}"
     if (shortest := found.get("growth", {}).get("B10", {}).get("life")) is not None:
         rows["B10 of growth"] = _cycles(shortest)
+    if "short_of_target" in found:
+        rows["target life"] = f"missed by {found['short_of_target']:.2%} of the specimens"
     shares = sorted(found.get("shares", {}).items(), key=lambda item: -item[1])[:3]
     return rows | {"scatter from": ", ".join(f"{key} {share:.0%}" for key, share in shares) or None}
 

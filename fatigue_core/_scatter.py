@@ -42,6 +42,8 @@ def find_scatter(job: Any) -> list[Scatter]:
     for table in ("sampling", "output"):
         for stray in _walk(getattr(job, table), (table,)):
             raise BadKeyError(stray.key, "cannot be a distribution; give a number")
+    if is_distribution(job.load.target_life):
+        raise BadKeyError("load.target_life", "cannot be a distribution; give a number")
     found = [item for table in _TABLES if hasattr(job, table) for item in _walk(getattr(job, table), (table,))]
     return sorted(found, key=lambda scatter: scatter.key.casefold())
 

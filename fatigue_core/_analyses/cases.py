@@ -69,16 +69,14 @@ def _names_its_own(given: Any) -> bool:
 
 
 def _channel_source(given: Any, shared: Source | None) -> Source:
-    if isinstance(given, Source):
-        return given
-    if shared is None and not _names_its_own(given):
-        raise FatigueError("names no file; give it a path, or give the job a [source]")
-    table = {str(key).casefold(): value for key, value in (given or {}).items()}
-    if shared is None:
-        return Source._from_table(table)
-    if _names_its_own(given):
-        return Source._from_table({"units": shared.units, "set": shared.set} | table)
-    return shared._changed(table)
+    if not _names_its_own(given):
+        if shared is None:
+            raise FatigueError("names no file; give it a path, or give the job a [source]")
+        return shared._changed(given or {})
+    own = given if isinstance(given, Source) else Source._from_table(given)
+    if shared and shared.units not in (None, "mm-MPa") and own.units is None and own.stress is None:
+        raise BadKeyError("units", f"missing, and [source] is in {shared.units}; say what this one is in")
+    return own
 
 
 def _origin(source: Source, field: StressField) -> dict[str, Any]:
@@ -101,7 +99,8 @@ def _stacked(sources: list[tuple[str, Source]], co_rotating: bool = False) -> Ca
                     cases = Cases(field, np.empty((len(field), len(sources), 6)), reader, [])
                 if field.has_contact and len(sources) > 1 and not co_rotating:
                     raise FatigueError("has a pin in contact, so its stresses cannot be added to another case's")
-                cases.stress[:, number] = field.stress[rows_like(cases.points, field, co_rotating)]
+                uniform = source.stress is not None and len(field) == 1 and not field.labels
+                cases.stress[:, number] = field.stress[0 if uniform else rows_like(cases.points, field, co_rotating)]
                 cases.origins.append(_origin(source, field))
     assert cases is not None
     return cases

@@ -54,7 +54,7 @@ def analyse_damage(job: DamageJob, workspace: Path | None) -> Findings:
     refuse_reversed_contact(points.has_contact, job.load)
     fields, peak = _uncoupled(law, points)
     uncoupled = float(fields["life"].min())
-    if coupled and uncoupled < math.inf:
+    if coupled and 0 < uncoupled < math.inf:
         fields, history = (_by_user_material if job.method.umat else _coupled)(job, law, softened, uncoupled)
     else:
         fields["damage"], history = _damage_at_failure(law, points, fields)
@@ -89,8 +89,8 @@ def _damage_at_failure(law: DamageLaw, points: StressField, fields: dict[str, Fl
     """The field when the first point fails, and that point's history."""
     worst = int(fields["life"].argmin())
     life, onset = fields["life"][worst], fields["incubation"][worst]
-    if life == math.inf:
-        return np.zeros(len(points)), np.zeros((1, 2))
+    if not 0 < life < math.inf:
+        return law.Dc * (fields["life"] == 0), np.array([[0, law.Dc * (life == 0)]])
     parts = map_chunks(lambda own: law.damage_at(points.stress[own], life), len(points), "Damage", _chunk_size(law))
     cycles = np.r_[0, np.linspace(onset, life, _HISTORY_POINTS)]
     damage = law.damage_at(np.tile(points.stress[worst], (len(cycles), 1)), cycles)

@@ -51,25 +51,30 @@ class DamageLaw:
 
     def lives(self, stress: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The cycles to the start of damage, and to failure."""
-        ends = (end for _, _, _, end in self._stages(stress))
+        cycles = self.cycles(stress)
+        ends = (end for _, _, _, end in self._stages(cycles))
         onset = life = next(ends)
         for life in ends:  # noqa: B007
             pass
-        return onset, life
+        if self.material.sigma_u is None:
+            return onset, life
+        # As in a life job, a mean that reaches the strength is a static failure.
+        broken = np.any([own.mean_factor * own.mises >= self.material.sigma_u for own in cycles], axis=0)
+        return np.where(broken, 0.0, onset), np.where(broken, 0.0, life)
 
     def damage_at(self, stress: FloatArray, cycle: Any) -> FloatArray:
         from .sequence import gained
 
         damage = np.zeros(len(stress))
-        for amount, rates, start, _ in self._stages(stress):
+        for amount, rates, start, _ in self._stages(self.cycles(stress)):
             damage += np.minimum(gained(self.counts, rates, start, cycle + 0 * damage), amount)
         return damage
 
-    def _stages(self, stress: FloatArray) -> Iterator[tuple[Any, FloatArray, FloatArray, FloatArray]]:
+    def _stages(self, cycles: list[Cycle]) -> Iterator[tuple[Any, FloatArray, FloatArray, FloatArray]]:
         """Incubation, then slices of the damage: each one's damage, rates, and first and last cycle."""
         from .sequence import cycles_to_gain
 
-        cycles, start, ones = self.cycles(stress), np.zeros(len(stress)), np.ones(len(stress))
+        start, ones = np.zeros(len(cycles[0].stress)), np.ones(len(cycles[0].stress))
         rates = self.incubation_rates(cycles)
         end = cycles_to_gain(self.counts, rates, start, ones)
         yield 0.0, rates, start, end

@@ -1,6 +1,7 @@
 """The stress-life analysis: criterion, mean-stress correction and S-N curve at every point."""
 
 import math
+from collections.abc import Mapping
 from pathlib import Path
 
 import attrs
@@ -13,16 +14,17 @@ from .._history import History
 from .._job import LifeJob
 from .._ledger import open_ledger, warn
 from .._models import method_models
-from .._progress import hiding_progress
 from .._result import Findings, LifeResult
 from .cases import Cases, described, read_cases, read_channel_signals
 from .chain import Chain
-from .loadings import ConstantAmplitude, Loading, OnPlanes
+from .load_factor import load_factor
+from .loadings import ConstantAmplitude
 from .points import peak_stress, point_findings, refuse_reversed_contact, warn_of_few_repeats, warn_of_range
 from .reduction import counter_for, loading_of_history, loading_of_levels
 from .sweep import sweep
 
-_LOAD_FACTOR_RANGE = 1e12
+_NOISE = 0.05
+"""Of the largest stress: ranges below it should do little harm."""
 
 
 def analyse_life(job: LifeJob, workspace: Path | None) -> Findings:
@@ -51,7 +53,7 @@ def analyse_life(job: LifeJob, workspace: Path | None) -> Findings:
     cycles_per_unit = hot_spot["counts"].sum() if counter and "counts" in hot_spot else 1
     warn_of_range(job, summary["life"] * max(cycles_per_unit, 1), peak)
     if load.target_life is not None:
-        summary["load_factor"] = _load_factor(loading, stress, load.target_life)
+        summary["load_factor"] = load_factor(loading, stress, worst, load.target_life)
     return attrs.evolve(findings, pointwise=load.R is not None)
 
 
@@ -116,28 +118,18 @@ def _add_history(findings: Findings, job: LifeJob, cases: Cases, history: Histor
             "cycles_per_block": hot_spot["counts"].sum(),
             "skipped": int(np.sum(findings.fields.get("skipped", 0))),
         }
+        _warn_of_noise(hot_spot)
+    if job.load.target_life and any(
+        np.ndim(own.signal) == 0 and not isinstance(own.signal, Mapping) for own in job.load.channels or ()
+    ):
+        warn("The load factor, like load.scale, multiplies the constant channels too.")
     return peak_stress([instants], job.material)
 
 
-def _load_factor(loading: Loading, stress: FloatArray, target: float) -> float | None:
-    """The largest factor on the load at which every point lasts ``target``, by bisection."""
-
-    def falling_short(factor: float, candidates: FloatArray) -> FloatArray:
-        return candidates[sweep(loading, factor * candidates, 1.0)["life"] < target]
-
-    with hiding_progress():
-        low, high, tolerance = 1 / _LOAD_FACTOR_RANGE, 1.0, 1e-6 if isinstance(loading, OnPlanes) else 1e-10
-        while not len(critical := falling_short(high, stress)) and high < _LOAD_FACTOR_RANGE:
-            low, high = high, 2 * high
-        bracketed = len(critical) and not len(falling_short(low, critical))
-        while bracketed and high > low * (1 + tolerance):
-            middle = math.sqrt(low * high)
-            # Points that last at one load last at every smaller one, so the candidates only shrink.
-            if len(short := falling_short(middle, critical)):
-                high, critical = middle, short
-            else:
-                low = middle
-    if not bracketed:
-        warn(f"No load factor between {1 / _LOAD_FACTOR_RANGE:g} and {_LOAD_FACTOR_RANGE:g} gives the target life.")
-        return None
-    return low
+def _warn_of_noise(hot_spot: dict[str, FloatArray]) -> None:
+    small, damage = hot_spot["ranges"] < _NOISE * np.abs(hot_spot["stress"]).max(), hot_spot["damage"]
+    if damage[small].sum() > 0.2 * damage.sum():
+        warn(
+            f"Cycles of under {_NOISE:.0%} of the largest stress do much of the damage. A criterion with its own"
+            " mean-stress term charges even the smallest cycle for a static stress, so noise may be setting this life."
+        )

@@ -55,7 +55,7 @@ class Spectrum:
     @property
     def chunk_points(self) -> int:
         most = CHUNK_POINTS if self.static is None else 16 * _HISTORY_POINTS
-        return max(most // max(len(self.counts), 1), 8) if self._broadcasts else most // 8
+        return max(most // len(self.counts), 8) if self._broadcasts else most // 8
 
     def __call__(self, cases: FloatArray) -> tuple[FloatArray, FloatArray]:
         largest, damage = np.zeros((2, len(cases)))
@@ -81,13 +81,13 @@ class Spectrum:
         )
 
     def _largest(self, cases: FloatArray, damage: FloatArray) -> History | None:
-        if self.signal is None or not len(damage):
+        if self.signal is None:
             return None
         worst = np.lexsort((np.abs(self.peaks) * (1 - self.ratios), damage))[-1:]
         return self._histories(cases, worst)
 
     def _damage(self, rows: Any, life: FloatArray) -> FloatArray:
-        return self.counts[rows] * _reciprocal(life)
+        return np.where(life > 0, self.counts[rows] / life.clip(1e-280), np.inf)
 
     def _groups(self, cases: FloatArray) -> Any:
         """Some cycles' rows, with σ_ea and the life as (points, cycles)."""

@@ -37,14 +37,21 @@ def loading_of_history(chain: Chain, counter: NamedModel | None, cases: FloatArr
     """``signals`` is None where the cases are frames."""
     criterion, counted = chain.criterion.model, getattr(chain.criterion.model, "counted", None)
     lone = _lone_frame_signal(cases) if signals is None else _lone_signal(signals)
+    if counter is None and signals is not None and min(_swings(signals), default=0) > 1:
+        warn(f'Every signal swings more than once, but "{SINGLE_CYCLE}" takes all that as one cycle.')
     if lone is not None:
         signal, varying, static = lone
+        if signals is None and len(set(np.sign(np.diff(signal))) - {0}) == 1:
+            warn(
+                "The frames only rise or fall, and the cycle runs between the first and the last of them. If it starts"
+                " from no load, which a file may leave out, use load.R = 0 on the last frame instead."
+            )
         highs, lows, counts = _cycles(counter, signal)
-        if not len(counts):
+        if not counts.any():
             warn("The load does not vary, so there is no fatigue cycle.")
         # Where all cycles share their critical plane, there is none to search for.
         one_plane = static is None and (len(counts) == 1 or counted == "largest-shear")
-        if counter is None or counted is None or one_plane or not len(counts):
+        if counter is None or counted is None or one_plane:
             if static is not None and not hasattr(criterion, "equivalent_history"):
                 raise _only_proportional(chain)
             return Spectrum(chain, varying, static, *_peaks_and_ratios(highs, lows), counts, signal)
@@ -61,6 +68,12 @@ def loading_of_history(chain: Chain, counter: NamedModel | None, cases: FloatArr
         )
     with counter.blamed():
         return OnPlanes(counter, counter.model.on_planes(signals, counted, chain.on_plane))
+
+
+def _swings(signals: FloatArray) -> list[int]:
+    """How often each varying signal goes from its lowest quarter to its highest."""
+    levels = ((row - row.min()) / np.ptp(row) for row in signals if np.ptp(row))
+    return [int((np.diff(np.sign(own - 0.5)[np.abs(own - 0.5) > 0.25]) > 0).sum()) for own in levels]
 
 
 def _only_proportional(chain: Chain) -> FatigueError:
@@ -80,7 +93,8 @@ def _peaks_and_ratios(one: FloatArray, other: FloatArray) -> tuple[FloatArray, F
 def _cycles(counter: NamedModel | None, signal: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
     """The ends and count of each distinct cycle."""
     if not (span := np.ptp(signal)):
-        return np.empty(0), np.empty(0), np.empty(0)
+        # No cycle, but the stress may still be a static failure.
+        return signal[:1], signal[:1], np.zeros(1)
     if counter is None:
         return signal.max(keepdims=True), signal.min(keepdims=True), np.ones(1)
     with counter.blamed():

@@ -31,6 +31,7 @@ _BATCH_SECONDS = 0.4
 _WORTH_PROCESSES = 5.0
 """Seconds of work below which starting processes gains little."""
 _MOST_REPORTED = 20
+_FROM_MEDIAN = ("source", "load", "life_unit", "load_factor")
 _STAGES = ("initiation", "growth")
 
 
@@ -49,7 +50,9 @@ def analyse_study(job: Any, scatters: list[Scatter], analysis: Analysis, workspa
     if sampling is None:
         raise BadKeyError("sampling", f"missing, and {scatters[0].key} is a distribution; add [sampling] with samples")
     if not scatters:
-        raise BadKeyError("sampling", "no number of the job is a distribution; make one so, or remove this table")
+        raise BadKeyError(
+            "sampling", "no number of the job's material, load, method or crack is a distribution; make one so"
+        )
     with under_key("sampling.method"):
         sampler = build_model("sampler", sampling.method)
     medians = [float(scatter.distribution.at_scores(np.zeros(1))[0]) for scatter in scatters]
@@ -61,7 +64,9 @@ def analyse_study(job: Any, scatters: list[Scatter], analysis: Analysis, workspa
     with remembering(memo):
         median = analysis.analyse(median_job, workspace)
         batch = analysis.batch(median, [scatter.key.casefold() for scatter in scatters])
-    specimens = Specimens(job, scatters, partial(_outcome, analysis), batch, memo, job_folder.get())
+    # Only the median specimen gets a load factor.
+    each = attrs.evolve(job, load=attrs.evolve(job.load, target_life=None))
+    specimens = Specimens(each, scatters, partial(_outcome, analysis), batch, memo, job_folder.get())
     # Single precision, as the last bits of draws and lives may differ between machines.
     with np.errstate(over="ignore"):
         numbers = [np.array(own, np.float32) for own in (*samples.values(), median.summary["life"])]
@@ -78,7 +83,10 @@ def analyse_study(job: Any, scatters: list[Scatter], analysis: Analysis, workspa
             advance(len(new))
     ordered = [outcomes[number] for number in range(sampling.samples)]
     summary, extra = _collect(sampler, sampling, samples, ordered)
-    summary |= {key: median.summary[key] for key in ("source", "load", "life_unit") if key in median.summary}
+    summary |= {key: median.summary[key] for key in _FROM_MEDIAN if key in median.summary}
+    if job.load.target_life is not None:
+        lives = extra["lives"][~np.isnan(extra["lives"])]
+        summary["statistics"]["short_of_target"] = np.mean(lives < job.load.target_life)
     summary |= {"resumed_specimens": resumed, "distributions": {own.key: own.record for own in scatters}}
     return Findings(
         summary, median.fields, [*median.models, sampler], SampledResult, extra, {"median": median}, job=median_job

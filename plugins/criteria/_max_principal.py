@@ -21,7 +21,8 @@ class MaxPrincipal:
 
     def equivalent(self, cycle: Cycle, material: Material) -> tuple[FloatArray, FloatArray]:
         first, _, third = cycle.principal.T
-        normal = first
+        # Pure compression must give no tension by rounding.
+        normal = first = first * (np.abs(first) > 1e-14 * np.abs(third))
         if np.min(cycle.R) < 0:
             # A tie goes to the third direction, whose amplitude is larger, whichever way rounding falls.
             normal = np.where((cycle.R * third >= first * (1 - 1e-12)) & (cycle.R < 0), third, first)

@@ -12,7 +12,7 @@ from ._balls import smallest_circle
 from ._deviators import in_own_axes
 
 _GRID_PLANES = 250
-_MOST_STARTS = 6
+_MOST_STARTS = 16
 _APART = math.cos(math.radians(22))
 _NEARLY_BEST = 0.88
 _TIE = 0.004

@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,7 +17,7 @@ from ._lemaitre import Lemaitre
 from ._psn import PSNCurve, fit_sn
 
 _TITLES = {
-    "stress": r"stress|sigma|σ|amplitude|^s(?:_?(?:max|a))?\b|^s_|应力",
+    "stress": r"stress|sigma|σ|^amplitude|^s(?:_?(?:max|a))?\b|^s_|应力",
     "cycles": r"cycle|life|^nf?\b|^n_|寿命",
     "run-out": r"run.?out|censor|suspen|surviv|unbroken",
 }
@@ -40,6 +41,9 @@ class FitCommand:
             ] = None,
             measure: Annotated[
                 str | None, Option(help="What the stress is: max (default), amplitude or range.")
+            ] = None,
+            decimal: Annotated[
+                str | None, Option(help="The table's decimal mark, where its numbers do not tell.")
             ] = None,
             kt: Annotated[float, Option(help="The specimens' stress concentration.")] = 1.0,
             sigma_u: Annotated[float | None, Option(help="Ultimate tensile strength.")] = None,
@@ -75,7 +79,9 @@ class FitCommand:
                 raise FatigueError("give either a table of tests or --handbook")
             if out is not None and out.exists():
                 raise FatigueError(f"{out} exists and is kept; name a new file")
-            curve, stress = _from_tests(tests, ratio, measure, basquin) if tests else _from_handbook(handbook, ratio)
+            curve, stress = (
+                _from_tests(tests, decimal, ratio, measure, basquin) if tests else _from_handbook(handbook, ratio)
+            )
             text = _described(curve) + (
                 _basquin(curve, ratio, kt) if basquin else _lemaitre(curve, stress, ratio, kt, levels, given)
             )
@@ -85,9 +91,11 @@ class FitCommand:
             print(text, end="")
 
 
-def _from_tests(path: Path, R: float, measure: str | None, straight: bool) -> tuple[PSNCurve, FloatArray]:
+def _from_tests(
+    path: Path, decimal: str | None, R: float, measure: str | None, straight: bool
+) -> tuple[PSNCurve, FloatArray]:
     """The curve of maximum stress, and stresses across the failures' range."""
-    table, titles = read_signals(path), {}
+    table, titles = read_signals(path, **{"decimal": decimal} if decimal else {}), {}
     for role, pattern in _TITLES.items():
         found = [title for title in table if re.search(pattern, title, re.I) and not re.search("ratio", title, re.I)]
         if len(found) > 1 or (not found and role != "run-out"):
@@ -95,17 +103,32 @@ def _from_tests(path: Path, R: float, measure: str | None, straight: bool) -> tu
         titles[role] = found[0] if found else ""
     if not titles["run-out"] and len(table) > 2:
         warn(f"{path.name} has no column 'runout', so every test counts as a failure.")
-    if unit := re.search(r"(?<![a-z])(?:[kg]?pa|[kp]si)\b", titles["stress"], re.I):
-        raise FatigueError(f"{path}: the stress is in {unit[0]}; convert it to MPa")
+    if unit := re.search(r"(?<![a-z])(?:[kg]?pa|[kp]si|k?n(?=[)\]])|log|lg|ln)(?![a-z])|%", titles["stress"], re.I):
+        raise FatigueError(f"{path}: the column {titles['stress']!r} says {unit[0]}; convert it to MPa")
+    if re.search(
+        r"log|\bl[gn]\b|kilo|mega|[km]cyc|thousand|million|revers|block|\b2n|1000|10\^|1e|\b[hs]\b|hour",
+        titles["cycles"],
+        re.I,
+    ):
+        raise FatigueError(
+            f"{path}: the column {titles['cycles']!r} seems not to hold plain cycles; convert and rename it"
+        )
+    for title in (own for own in table if re.fullmatch(r"r|.*ratio.*", own, re.I)):
+        if not np.allclose(table[title], R, atol=0.005):
+            raise FatigueError(
+                f"{path}: the column {title!r} differs from -R {R:g}; fit the tests of one ratio at a time"
+            )
     factors = {"max": 1.0, "amplitude": 2 / (1 - R), "range": 1 / (1 - R)}
-    stated = {"amplitude": r"amp|^(?:s|sigma|σ)_?a(?![a-z])", "range": "range|delta|Δ"}
+    stated = {"amplitude": r"(?<![a-z])(?:amp|alt)|(?:\bs|sigma|σ|stress_)_?a(?![a-z])", "range": "range|delta|Δ"}
     measure = measure or next((key for key in stated if re.search(stated[key], titles["stress"], re.I)), "max")
-    stress = table[titles["stress"]] * factors[choose("measure", measure, factors)]
+    stress = table[titles["stress"]] * factors[measure := choose("measure", measure, factors)]
     cycles, runouts = table[titles["cycles"]], table[titles["run-out"]] if titles["run-out"] else 0 * stress
     try:
         curve = fit_sn(stress, cycles, runouts, straight=straight)
     except FatigueError as error:
         raise FatigueError(f"{path}: {error}") from None
+    counted = f"{len(stress)} tests, {runouts.sum():.0f} of them run-outs"
+    print(f"{path.name}: {counted}; {titles['stress']!a} read as the cycle's {measure}", file=sys.stderr)
     return curve, np.geomspace(stress[runouts == 0].min(), stress[runouts == 0].max(), _CURVE_POINTS)
 
 

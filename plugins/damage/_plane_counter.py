@@ -16,11 +16,12 @@ _BATCH_SAMPLES = 2**17
 _FIRST_PLANES = 6
 _MARGIN = 0.2
 """A plane of the grid is left out if its bound is below this share of the best damage so far."""
-_STARTS = 4
+_MOST_STARTS = 30
+"""Enough to get past a whole cone of equal planes, which a uniaxial cycle makes."""
 _WORTH_CLIMBING = 0.25
-_APART = np.cos(np.radians(25))
+_APART = np.cos(np.radians(20))
 _FINEST_STEP = np.radians(0.1)
-_MOST_MOVES = 80
+_MOST_MOVES = 150
 _TIE_WEIGHT = 0.002
 _FROBENIUS = np.array([1, 1, 1, 2, 2, 2.0])
 
@@ -182,13 +183,15 @@ class PlaneCounter:
 
     def _climb(self, points: _Points, owners: IntArray, frames: Any, scores: Any, weight: float) -> tuple[Any, Any]:
         steps, axes = np.full(len(owners), SPACING / 2), (0, 1, 2) if self._shear else (1, 2)
+        # Where the shear alone picks the plane, the damage is not at a peak there and needs the angle more exactly.
+        finest = _FINEST_STEP if weight == 1 else _FINEST_STEP / 16
         for _ in range(_MOST_MOVES):
-            if not len(rows := np.flatnonzero(steps >= _FINEST_STEP)):
+            if not len(rows := np.flatnonzero(steps >= finest)):
                 break
             trials = turned(frames[rows], steps[rows], axes)
             found = self._count(points, np.repeat(owners[rows], trials.shape[1]), trials.reshape(-1, 3, 3), weight)
             found = _score(found).reshape(trials.shape[:2])
-            better = found.max(axis=1) > _shrunk(scores[rows], 1 + 1e-5)
+            better = found.max(axis=1) > _shrunk(scores[rows], 1 + finest**2)
             frames[rows[better]] = trials[better, found[better].argmax(axis=1)]
             scores[rows[better]] = found[better].max(axis=1)
             steps[rows[~better]] /= 2
@@ -212,9 +215,11 @@ def _shrunk(scores: FloatArray, share: float) -> FloatArray:
 def _starts(frames: FloatArray, scores: FloatArray) -> tuple[IntArray, FloatArray, FloatArray]:
     """The best few planes of each point that are not neighbours: their points, frames and scores."""
     everyone, floor, found = np.arange(len(frames)), _shrunk(scores.max(axis=1), _WORTH_CLIMBING), []
-    for _ in range(_STARTS):
+    for _ in range(_MOST_STARTS):
         best = scores.argmax(axis=1)
         chosen, own = frames[everyone, best], scores[everyone, best]
+        if not (own >= floor).any():
+            break
         found.append((everyone[own >= floor], chosen[own >= floor], own[own >= floor]))
         near = np.abs(np.einsum("npi,ni->np", frames[..., 0], chosen[..., 0])) > _APART
         scores = np.where(near, -np.inf, scores)

@@ -35,6 +35,7 @@ def test_sampled_check_values(concentration, mean):
 def test_the_fatigue_limit_is_sharp():
     assert summary(uniaxial(204.58))["status"] == "infinite"
     assert summary(uniaxial(204.59))["status"] == "finite"
+    assert summary(uniaxial(600), {"R": 0.9})["status"] == "static-failure"
     assert summary(uniaxial(300), {"R": 1})["life"] is None
 
 

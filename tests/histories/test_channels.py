@@ -115,13 +115,15 @@ def test_bad_signals_name_their_place(signals, message, write, tmp_path, monkeyp
         "# " + ROAD.replace(",", "  "),
         "Fz\n1,5\n-2,25\n3\n0,5\n",
         "Fz\n1,5\n-2,25\n3,0\n0,5\n",
+        "t,Fz,note\n0,1.5,start\n1,-2.25,ramp\n2,3,\n3,0.5,\n",
         "point,Fz\nA,1.5\nB,-2.25\nC,3\nD,0.5\n",
         ROAD.replace("10\n", "NaN\n").replace("20\n", "\n"),
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_signal_tables_as_people_save_them(text, encoding, write):
-    assert read_signals(write("road.csv", text, encoding))["Fz"].tolist() == [1.5, -2.25, 3, 0.5]
+    signals = read_signals(write("road.csv", text, encoding))
+    assert signals["Fz (kN)" if "kN" in text else "Fz"].tolist() == [1.5, -2.25, 3, 0.5]
 
 
 @pytest.mark.parametrize(
@@ -133,6 +135,9 @@ def test_signal_tables_as_people_save_them(text, encoding, write):
         (ROAD.replace("3,-5", "#N/A,-5"), "line 4"),
         ("Fz\n1\n2\noverload\n3\n", "line 4"),
         ("Fz\n", "no rows"),
+        ('Fz\n1\n""\n3\n', "line 3"),
+        (ROAD + "Range,600,1\n", "line 6"),
+        (ROAD.replace("My\n", "My\nRate,1024,1024\n"), "line 2"),
     ],
 )
 def test_no_sample_is_dropped_silently(text, message, write):
@@ -176,3 +181,25 @@ def test_rpc3_groups_padding_and_byte_orders(write, order, kind):
     )
     with pytest.raises(fc.FatigueError, match=r"cut\.rsp: the file is truncated"):
         read_signals(write("cut.rsp", content[:-9]))
+
+
+def test_numbers_as_titles_are_no_sample(write):
+    assert read_signals(write("frame.csv", ",0,1\n0,1.5,7\n1,2.5,8\n"))["1"].tolist() == [7, 8]
+
+
+def test_a_channel_has_its_own_units_and_may_be_uniform(write):
+    pascals = {"path": write("pa.csv", table(1e6 * CASES[0])), "units": "m-Pa"}
+    job = channel_job([{}, 300 * TENSION], [SIGNALS[0], 1]) | {"source": pascals}
+    expected = run_channels([CASES[0], [300 * TENSION] * 5], [SIGNALS[0], 1]).summary["life"]
+    assert fc.run(job).summary["life"] == pytest.approx(expected)
+    job["load"]["channels"][1]["source"] = {"path": pascals["path"]}
+    with pytest.raises(fc.FatigueError, match=r"channels\.1\.source\.units: missing"):
+        fc.run(job)
+
+
+def test_a_calculix_listing_without_step_marks_takes_frames_and_a_ramp_warns(write):
+    heading = "\n stresses (elem, integ.pnt.,sxx,syy,szz,sxy,sxz,syz) for set E and time  {0}.\n\n 1 1 {0}.0E+02"
+    path = write("two.dat", "".join(heading.format(time) + " 0.0E+00" * 5 + "\n" for time in (1, 2)))
+    with pytest.raises(fc.FatigueError, match="does not mark its steps"):
+        fc.read_stress(path, step=1)
+    assert "only rise or fall" in fc.run(life_job({"path": path}) | {"load": {"frames": "all"}}).summary["warnings"][0]

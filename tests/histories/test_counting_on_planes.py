@@ -189,3 +189,18 @@ def test_the_report_shows_the_history_and_its_cycles(tmp_path):
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "History at the worst point" in page and "Rainflow matrix" in page
     assert (tmp_path / "summary.json").stat().st_size < 5000
+
+
+@pytest.mark.parametrize("criterion", ON_PLANES)
+def test_a_cone_of_equal_planes_does_not_hide_the_worst(criterion):
+    signals = [[-100, 100, 0, -300, 200, 300], [200, 0, -100, 100, 100, 100]]
+    one, other = (run_channels([TENSION, TORSION][::own], signals[::own], criterion).summary for own in (1, -1))
+    assert one["life"] == pytest.approx(other["life"], rel=3e-3)
+
+
+def test_doubtful_histories_are_flagged():
+    assert run_channels([TENSION], [[1600, 1600]]).summary["status"] == "static-failure"
+    noisy = run_channels([TENSION, TENSION], [1e-3 * noise(0, 1, 99)[0], 850], "findley")
+    assert "noise may be setting" in " ".join(noisy.summary["warnings"])
+    many = run_channels([TENSION], [[-99, 99] * 5], counting="single-cycle")
+    assert "takes all that as one cycle" in many.summary["warnings"][0]

@@ -138,7 +138,7 @@ def test_a_failed_specimen_is_reported_and_loses_no_other():
         (study(material={"sigma_u": STRENGTH | {"low": 9000}}), "next to nothing"),
         (study(sampling={"runout": STRENGTH}), "sampling.runout: cannot be a distribution"),
         (study(10**12), "sampling.samples"),
-        (study(curve=BASQUIN), "no number of the job is a distribution"),
+        (study(curve=BASQUIN), "no number of the job.* is a distribution"),
         (life_job(material={"sigma_u": STRENGTH}), "sampling: missing"),
     ],
 )
@@ -153,3 +153,10 @@ def test_the_lug_example(fatigue, tmp_path):
     with (tmp_path / "lug/results/specimens.csv").open(encoding="utf-8") as file:
         assert [row["error"] for row in csv.DictReader(file)] == [""] * 200
     assert "Probability of failure" in (tmp_path / "lug/results/report.html").read_text(encoding="utf-8")
+
+
+def test_a_target_life_gives_the_share_that_misses_it_and_any_spread_can_be_drawn():
+    job = study(400, R=-1)
+    job["load"]["target_life"] = fc.run(job).summary["statistics"]["B10"]["life"]
+    assert fc.run(job).summary["statistics"]["short_of_target"] == pytest.approx(0.1)
+    assert "<img" in fc.run(study(20, criterion="max-principal", R=0, load={"scale": stats.norm(0.1, 1)}))._repr_html_()

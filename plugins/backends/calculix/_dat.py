@@ -44,6 +44,16 @@ class PrintedStresses(FrameOptions):
         if not tables:
             raise FatigueError("no table of stresses; the step needs *EL PRINT with S. Or read the job's .frd")
         frames = frames_by_step(table.key for table in tables)
+        if (
+            self.step is not None
+            and self.frame is None
+            and len(frames.get("1", ())) > 1
+            and b"S T E P" not in file.data
+        ):
+            raise FatigueError(
+                f"this file does not mark its steps, only its {len(frames['1'])} printed times; set source.frame to"
+                " one of those in place of source.step, or read the job's .frd"
+            )
         step, frame = self.pick(frames)
         return attrs.evolve(
             stresses_in(file, [t for t in tables if t.key == (step, frame)]), step=step, frame=frame, frames=frames

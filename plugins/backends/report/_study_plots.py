@@ -12,6 +12,7 @@ from fatigue_core import SampledResult
 from ._style import BLUE, RED, new_figure
 from ._wording import life_in_words, unit_of
 
+_DECADES = 30
 _PERCENTS = np.array([1e-4, 0.01, 0.1, 1, 5, 10, 25, 50, 75, 90, 95, 99, 99.9, 99.99])
 
 
@@ -27,8 +28,15 @@ def probability_figure(result: SampledResult) -> Figure:
         _draw_curve(axes, found[stage], stage, colour)
     if found.get("log10_sd"):
         scores, label = np.array([-reach, reach]), "log10 mean {log10_mean:.3f}, sd {log10_sd:.3f}".format(**found)
-        lives = 10 ** (found["log10_mean"] + found["log10_sd"] * scores).clip(-300, 300)
-        axes.plot(lives, scores, "--", color="0.3", lw=1, label=f"lognormal fit: {label}")
+        logs = (found["log10_mean"] + found["log10_sd"] * scores).clip(-_DECADES, _DECADES)
+        axes.plot(
+            10**logs,
+            (logs - found["log10_mean"]) / found["log10_sd"],
+            "--",
+            color="0.3",
+            lw=1,
+            label=f"lognormal fit: {label}",
+        )
     if tests := sorted(summary["sampling"]["test_lives"]):
         axes.plot(tests, ndtri((np.arange(len(tests)) + 0.5) / len(tests)), "D", color=RED, label="tests")
     if axes.lines:
@@ -45,8 +53,8 @@ def probability_figure(result: SampledResult) -> Figure:
 def _draw_curve(axes: Any, statistics: dict[str, Any], label: str, colour: str) -> None:
     curve = statistics.get("failure_probability", {"cycles": [], "probability": []})
     lives, shares = np.array([curve["cycles"], curve["probability"]], float)
-    if (lives > 0).any():
-        axes.plot(lives[lives > 0], ndtri(shares[lives > 0]), ".-", color=colour, ms=4, lw=0.8, label=label)
+    if (shown := (lives > 10.0**-_DECADES) & (lives < 10.0**_DECADES)).any():
+        axes.plot(lives[shown], ndtri(shares[shown]), ".-", color=colour, ms=4, lw=0.8, label=label)
 
 
 def shares_figure(result: SampledResult) -> Figure:

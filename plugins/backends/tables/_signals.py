@@ -10,6 +10,7 @@ from typing import Literal
 import attrs
 import numpy as np
 
+from fatigue_core import FatigueError
 from fatigue_core.toolkit import FloatArray, warn
 
 from .._text.cells import find_decimal_mark, is_number, split_line
@@ -43,7 +44,10 @@ class SignalTable:
         first = _first_row(rows)
         if first is None:
             raise file.error(lines[0][0], "the file has no rows of numbers")
-        titles = _titles(file, lines[first][0], len(rows[first]), delimiter)
+        titles = _titles(
+            file, lines[first][0], max(map(len, rows[first : first + 1] + rows[first:][-50:-1])), delimiter
+        )
+        _warn_of_doubts(file, titles, rows[first], lines[first][0])
         return _Columns(file, lines[first][0], titles, delimiter, self.decimal, rows[first:])
 
     def _delimiter(self, file: TextFile, lines: list[tuple[int, str]]) -> str:
@@ -69,19 +73,34 @@ class SignalTable:
 
 def _first_row(rows: list[list[str]]) -> int | None:
     """The first row with numbers where most rows have them, or a flawed one directly above it."""
-    shapes = [tuple(is_number(cell) or bool(NO_VALUE.fullmatch(cell)) for cell in cells) for cells in rows]
-    usual = Counter(shape for shape in reversed(shapes) if any(shape)).most_common(1)
+    shapes = [{at for at, cell in enumerate(cells) if is_number(cell) or NO_VALUE.fullmatch(cell)} for cells in rows]
+    usual = Counter(frozenset(shape) for shape in reversed(shapes) if shape).most_common(1)
     if not usual:
         return None
-    first = shapes.index(usual[0][0])
+    first = next(index for index, shape in enumerate(shapes) if shape >= usual[0][0])
     for index in reversed(range(first)):
-        words = sum(bool(cell) and not number for cell, number in zip(rows[index], shapes[index], strict=True))
-        flawed = words > usual[0][0].count(False)
-        titled = any(len(rows[own]) == len(usual[0][0]) and not any(shapes[own]) for own in range(index))
-        if rows[index] and (not any(shapes[index]) or (flawed and not titled)):
+        cells = rows[index]
+        worded = any(cells[at] for at in usual[0][0] - shapes[index] if at < len(cells))
+        titled = any(len(rows[own]) > max(usual[0][0]) and not shapes[own] for own in range(index))
+        # pandas leaves the title of its index empty, and numbers the others.
+        if cells and (not shapes[index] or (worded and not titled) or cells == ["", *map(str, range(len(cells) - 1))]):
             break
-        first = index if rows[index] else first
+        first = index if cells else first
     return first
+
+
+def _warn_of_doubts(file: TextFile, titles: list[str], first: list[str], start: int) -> None:
+    numbers = [cell for cell in first if is_number(cell)]
+    counting = numbers in ([str(own + at) for at in range(len(numbers))] for own in (0, 1))
+    if titles[0] == "column 1" and len(first) > 1 and (counting or len(numbers) < len(first)):
+        warn(f"{file.path.name} has no titles, so line {file.line_number(start)} was read as its first sample.")
+    if len(titles) == 1:
+        if (quoted := file.data.find(b'\n""\n', start)) >= 0:
+            raise file.error(quoted + 1, "the cell is empty, not a number; mend or remove that row")
+        gaps, lines = (file.data[start:].rstrip().count(own) for own in (b"\n\n", b"\n"))
+        if 0 < gaps < lines / 2:
+            gap = file.line_number(file.data.find(b"\n\n", start) + 1)
+            warn(f"{file.path.name}: line {gap} is blank and was passed over. Is a sample missing there?")
 
 
 def _titles(file: TextFile, start: int, count: int, delimiter: str) -> list[str]:
@@ -92,7 +111,10 @@ def _titles(file: TextFile, start: int, count: int, delimiter: str) -> list[str]
         spaced = [[line.strip().strip('"')] if count == 1 else re.split(r"\s{2,}", line.strip()) for line in above]
         rows = [wide if len(wide) == count else cells for cells, wide in zip(rows, spaced, strict=True)]
     if len(rows) == 2 and len(rows[0]) >= count and all(map(_UNIT.fullmatch, rows[1])):
-        rows.pop()
+        units = [cell.strip("()[]-") for cell in rows.pop()]
+        rows[0] = [
+            f"{own} ({unit})" if unit else own for own, unit in zip(rows[0], units + [""] * len(rows[0]), strict=False)
+        ]
     fits = rows and (len(rows[-1]) == count or (len(rows[-1]) > count and delimiter != " "))
     titles = rows[-1] if fits else [""] * count
     return [own if own and titles.count(own) == 1 else f"{own} column {at}".strip() for at, own in enumerate(titles, 1)]
@@ -121,10 +143,15 @@ class _Columns(Mapping[str, FloatArray]):
         file, index = self._file, self._titles.index(title)
         flags = self._sample[0][index:] and self._sample[0][index].casefold() in _FLAGS
         kinds: list[Kind] = ["skip"] * len(self)
+        if 2 * sum(is_number(row[0]) for row in self._sample if row) >= len(self._sample):
+            # A word in a column of times marks a row that is no sample.
+            kinds[0] = "number"
         kinds[index] = "text" if flags else "number"
-        decimal = self._decimal or find_decimal_mark(
-            (c for row in self._sample for c in row), self._delimiter, "signal.decimal"
-        )
+        try:
+            cells = (cell for row in self._sample for cell in row)
+            decimal = self._decimal or find_decimal_mark(cells, self._delimiter, "signal.decimal (or --decimal)")
+        except FatigueError as error:
+            raise FatigueError(f"{file.path}: {error}") from None
         layout = Layout(self._titles, kinds, self._delimiter, decimal, self._decimal is not None, "signal.decimal")
         rows = read_rows(file, self._start, len(file.data), layout, self._judge)
         check_last_row(file, rows)
