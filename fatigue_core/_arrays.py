@@ -26,3 +26,13 @@ def read_only(values: ArrayLike) -> FloatArray:
     view = np.ascontiguousarray(values, dtype=np.float64).view()
     view.flags.writeable = False
     return view
+
+
+def connected(count: int, *tables: IntArray) -> IntArray:
+    """For each of ``count`` items, the lowest one that it is linked to. Each row of a table links its items."""
+    from ._kernels import join_rows
+
+    leaders = np.arange(count)
+    for rows in tables:
+        join_rows(np.require(rows, np.int64, ["C", "W"]), leaders)
+    return leaders

@@ -48,14 +48,14 @@ class Cycle:
         """(n, 3) principal values of ``stress``, largest first."""
         from ._kernels import principal
 
-        return _frozen(principal(self.stress).T)
+        return read_only(principal(self.stress)).T
 
     @cached_property
     def mises(self) -> FloatArray:
         """(n,) Mises value of ``stress``."""
         from ._kernels import mises
 
-        return _frozen(mises(self.stress))
+        return read_only(mises(self.stress))
 
     @property
     def trace(self) -> FloatArray:
@@ -65,9 +65,3 @@ class Cycle:
     def largest(self, linear: FloatArray) -> FloatArray:
         """The larger value over both ends, for a quantity that is linear in ``stress``."""
         return np.maximum(linear, self.R * linear)
-
-
-def _frozen(values: FloatArray) -> FloatArray:
-    # Cached values are shared, so a model that edits one in place must fail rather than spoil it.
-    values.flags.writeable = False
-    return values

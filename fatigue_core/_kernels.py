@@ -1,6 +1,7 @@
-"""Compiled invariants of symmetric tensors in the order 11, 22, 33, 12, 13, 23."""
+"""The core's compiled loops. Tensors are in the order 11, 22, 33, 12, 13, 23."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -67,3 +68,19 @@ def principal(stress: FloatArray) -> FloatArray:
         second[i] = mean + size * min(max(lone, lower), upper)
         third[i] = mean + size * min(lone, lower)
     return result
+
+
+@kernel
+def join_rows(rows: Any, leaders: Any) -> None:
+    """Union-find. Afterwards each item's leader is the lowest item that rows connect it with."""
+    for row in rows:
+        lowest = row[0]
+        for item in row:
+            while leaders[item] != item:
+                leaders[item] = leaders[leaders[item]]
+                item = leaders[item]
+            while leaders[lowest] != lowest:
+                lowest = leaders[lowest]
+            leaders[max(item, lowest)] = min(item, lowest)
+    for item in range(len(leaders)):
+        leaders[item] = leaders[leaders[item]]

@@ -1,6 +1,6 @@
 """Helpers for writing models that behave like the bundled ones."""
 
-from ._arrays import FloatArray, IntArray
+from ._arrays import FloatArray, IntArray, connected
 from ._chunks import thread_count
 from ._errors import Range, choose
 from ._files import staged
@@ -21,6 +21,7 @@ __all__ = [
     "as_matrices",
     "checked_signal",
     "choose",
+    "connected",
     "kernel",
     "note_input",
     "once_per_file",

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from fatigue_core import FatigueError, fe
-from fatigue_core.toolkit import FloatArray, warn
+from fatigue_core.toolkit import FloatArray, connected, warn
 
 from .._element_types import solid_nodes
 from .constraints import Freedoms, motions, resolve, rigid_motion
@@ -50,14 +50,16 @@ def _check_elements(model: fe.Model) -> None:
         element, (points, _) = shape(block.shape, block.nodes.shape[1]), gauss_rule(block.shape, 2)
         slopes = element.slopes(points)
         for start in range(0, len(block.labels), _CHUNK_ELEMENTS):
-            places = mesh.coordinates[block.nodes[start : start + _CHUNK_ELEMENTS]]
-            places = places - places[:, :1]
-            jacobians = slopes @ places[:, None, :, : points.shape[1]]
-            sizes = np.abs(places).max(axis=(1, 2))
-            if is_plane(model) and (tilted := np.abs(places[..., 2]).max(axis=1) > 1e-6 * sizes).any():
+            # With the elements along the last axis, NumPy's loops are long.
+            places = mesh.coordinates.T[:, block.nodes[start : start + _CHUNK_ELEMENTS].T]
+            places = np.ascontiguousarray(places - places[:, :1])
+            jacobians = np.tensordot(slopes, places[: points.shape[1]], (2, 1)).transpose(0, 3, 1, 2)
+            reach = np.abs(places).max(axis=1)
+            sizes = reach.max(axis=0)
+            if is_plane(model) and (tilted := reach[2] > 1e-6 * sizes).any():
                 place = mesh.describe_element(first + start + int(tilted.argmax()))
                 raise FatigueError(f"{place} is a plane element but does not lie in an x-y plane; check its z values")
-            if (bad := _determinant(jacobians).min(axis=1) <= 1e-12 * sizes ** points.shape[1]).any():
+            if (bad := _determinant(jacobians).min(axis=0) <= 1e-12 * sizes ** points.shape[1]).any():
                 raise inverted(model, first + start + int(bad.argmax()))
         first += len(block.labels)
 
@@ -78,25 +80,18 @@ def inverted(model: fe.Model, element: int) -> FatigueError:
 def _check_held(model: fe.Model, freedoms: Freedoms, gaps: Gaps) -> None:
     """Each connected body may move rigidly; the constraints must leave no such motion open."""
     from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import connected_components
 
     mesh, count = model.mesh, len(model.mesh.coordinates)
-    # Elements follow the nodes in this graph, each linked to its own.
-    links = np.concatenate([block.nodes.ravel() for block in mesh.blocks])
-    sizes = np.repeat(
-        [0, *(block.nodes.shape[1] for block in mesh.blocks)], [count + 1, *(len(b.labels) for b in mesh.blocks)]
-    )
-    graph = csr_array((np.ones(len(links)), links, np.cumsum(sizes)), (len(sizes) - 1,) * 2)
-    groups = connected_components(graph)[1][:count]
-    meshed = np.zeros(count, bool)
-    meshed[links] = True
-    _, leaders, bodies = np.unique(groups[meshed], return_index=True, return_inverse=True)
+    groups, meshed = connected(count, *(block.nodes for block in mesh.blocks)), np.zeros(count, bool)
+    for block in mesh.blocks:
+        meshed[block.nodes] = True
+    leaders = np.flatnonzero(meshed & (groups == np.arange(count)))
     if len(leaders) > _MOST_BODIES:
         raise FatigueError(
             f"the mesh falls into {len(leaders)} unconnected pieces, over the limit of {_MOST_BODIES}; merge its nodes"
         )
     used = [1] if is_axisymmetric(model) else motions(model)
-    nodes, size = np.flatnonzero(meshed), np.ptp(mesh.coordinates[meshed], axis=0).max()
+    size = max(np.ptp(own[meshed]) for own in mesh.coordinates.T)
 
     # Only the freedoms that a constraint touches matter. Those of reference nodes count as motions of their own.
     held = np.flatnonzero(~np.isnan(freedoms.prescribed))
@@ -106,8 +101,8 @@ def _check_held(model: fe.Model, freedoms: Freedoms, gaps: Gaps) -> None:
     weights = np.r_[np.ones(len(held)), [weight for terms in equations for weight in terms.values()]]
     weights = np.where((dofs % 6 > 2) & (rows >= len(held)), weights / size, weights)
     carried = meshed[dofs // 6] & (dofs % 6 < 3)
-    body = bodies[np.searchsorted(nodes, dofs[carried] // 6)]
-    arms = (mesh.coordinates[dofs[carried] // 6] - mesh.coordinates[nodes[leaders[body]]]) / size
+    body = np.searchsorted(leaders, groups[dofs[carried] // 6])
+    arms = (mesh.coordinates[dofs[carried] // 6] - mesh.coordinates[leaders[body]]) / size
     shares = rigid_motion(arms)[np.arange(len(arms)), dofs[carried] % 6][:, used] * weights[carried, None]
     loose, own = np.unique(dofs[~carried], return_inverse=True)
     rigid = len(leaders) * len(used)
@@ -124,5 +119,5 @@ def _check_held(model: fe.Model, freedoms: Freedoms, gaps: Gaps) -> None:
         # An open rotation about some other point shows as a translation too, so name only a pure one.
         worst = int(np.argmax(freedom > 0.999) if freedom.max() > 0.999 else np.flatnonzero(freedom > 1e-6)[-1])
         piece, motion = divmod(worst, len(used))
-        where = "it" if len(leaders) == 1 else f"the piece with {mesh.describe_node(nodes[leaders[piece]])}"
+        where = "it" if len(leaders) == 1 else f"the piece with {mesh.describe_node(leaders[piece])}"
         raise FatigueError(f"the model is unconstrained: {where} is free to {_MOTIONS[used[motion]]}. Add a support")

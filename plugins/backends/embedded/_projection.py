@@ -30,10 +30,22 @@ def project(
             most += width
     rows, columns, data = np.zeros(size + 1, np.int64), np.empty(most, np.int64), np.empty(most)
     places, count = np.full(size, -1), 0
+    # Nearly every degree of freedom is an unknown itself, and needs no loop over terms.
+    plain = np.full(len(t_starts) - 1, -1)
+    for target in targets:
+        if t_starts[target + 1] - t_starts[target] == 1 and t_values[t_starts[target]] == 1:
+            plain[target] = t_columns[t_starts[target]]
     for unknown in range(size):
         for slot in range(first[unknown], first[unknown + 1]):
             for entry in range(np.uint64(starts[sources[slot]]), np.uint64(starts[sources[slot] + 1])):
                 dof = np.uint64(dofs[entry])
+                if plain[dof] >= 0:
+                    column = np.uint64(plain[dof])
+                    if places[column] < rows[unknown]:
+                        places[column], columns[count], data[count] = count, column, 0
+                        count += 1
+                    data[np.uint64(places[column])] += shares[slot] * values[entry]
+                    continue
                 for term in range(np.uint64(t_starts[dof]), np.uint64(t_starts[dof + np.uint64(1)])):
                     column = np.uint64(t_columns[term])
                     if places[column] < rows[unknown]:

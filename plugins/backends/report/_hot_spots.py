@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from fatigue_core import StressField
-from fatigue_core.toolkit import FloatArray
+from fatigue_core.toolkit import FloatArray, connected
 
 from .._mapping import drawable_mesh, lowest_in_elements
 
@@ -65,9 +65,6 @@ def _nearest_links(places: FloatArray) -> Any:
 
 def _peaks(candidates: Any, links: Any, severity: FloatArray) -> list[int]:
     """``candidates`` are point indices, worst first; ``links`` pairs positions in that list."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     values = severity[candidates]
     better, worse = links.min(axis=0), links.max(axis=0)
     open_peaks = np.ones(len(candidates), bool)
@@ -78,8 +75,7 @@ def _peaks(candidates: Any, links: Any, severity: FloatArray) -> list[int]:
         if not open_peaks[peak] or len(found) == MOST_HOT_SPOTS:
             break
         high = values[worse] >= (1 - DIP) * values[peak]
-        graph = coo_array((np.ones(high.sum(), bool), (better[high], worse[high])), shape=(len(values),) * 2)
-        island = connected_components(graph, directed=False)[1]
+        island = connected(len(values), np.column_stack([better[high], worse[high]]))
         joined = island == island[peak]
         if not joined[:peak].any():
             found.append(int(candidates[peak]))

@@ -5,7 +5,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fatigue_core.toolkit import FloatArray, IntArray
+from fatigue_core.toolkit import FloatArray, IntArray, connected
 
 from . import _curves
 from ._cut import Cut
@@ -83,9 +83,6 @@ def _delaunay(outline: Outline, pieces: Pieces, cut: Cut, grading: Grading) -> t
 
 
 def _labelled(mesh: Any, outline: Outline, pieces: Pieces, links: IntArray) -> tuple[Any, ...]:
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import connected_components
-
     places, table = mesh.vertices_array().view(np.complex128), mesh.triangles_array()
     corners, across = (table[name].astype(np.int64) for name in ("vertices", "neighbors"))
     across[across >= len(corners)] = -1
@@ -98,7 +95,10 @@ def _labelled(mesh: Any, outline: Outline, pieces: Pieces, links: IntArray) -> t
         parents = np.r_[parents, _find(links, found[:, 2:])]
         parts = np.r_[links, found[:, :2]]
     sides = np.stack([corners, np.roll(corners, -1, axis=1)], axis=2)
-    part = _find(parts, sides.reshape(-1, 2)).reshape(-1, 3)
+    part, linked = np.full(corners.shape, -1), np.zeros(len(places), bool)
+    linked[parts] = True
+    possible = linked[sides[..., 0]] & linked[sides[..., 1]]
+    part[possible] = _find(parts, sides[possible])
     fixed = part >= 0
     piece = parents[part[fixed]]
     start, end = places[links[piece]].T
@@ -110,10 +110,9 @@ def _labelled(mesh: Any, outline: Outline, pieces: Pieces, links: IntArray) -> t
     walls = fixed & (owners < len(outline.curves))
     own = np.arange(len(corners))[:, None]
     joined = np.where(walls | (across < 0), own, across)
-    graph = csr_array((np.ones(joined.size), joined.ravel(), 3 * np.arange(len(corners) + 1)), (len(corners),) * 2)
-    count, patches = connected_components(graph)
+    patches = connected(len(corners), np.hstack([own, joined]))
     seen = outline.sides[owners[walls], (t[walls, 0] > t[walls, 1]).astype(int)]
-    regions = np.full(count, OUTSIDE)
+    regions = np.full(len(corners), OUTSIDE)
     regions[patches[np.nonzero(walls)[0]]] = seen
     if (regions[patches[np.nonzero(walls)[0]]] != seen).any():
         raise MeshingError("the outline does not close")
@@ -130,17 +129,14 @@ def _find(pairs: IntArray, wanted: IntArray) -> IntArray:
 
 def _numbered(corners: IntArray, across: IntArray) -> IntArray:
     """Node numbers. Triangles share nodes only through the sides that join them, so the crack's faces come apart."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import connected_components
-
     own = np.arange(corners.size).reshape(-1, 3)
     same_corner = (corners[across] == corners[..., None]).argmax(axis=2)
     linked = np.where(across >= 0, 3 * across + same_corner, own)
-    graph = csr_array((np.ones(own.size), linked.ravel(), np.arange(own.size + 1)), (own.size,) * 2)
-    count, numbers = connected_components(graph)
+    leaders = connected(own.size, np.column_stack([own.ravel(), linked.ravel()]))
+    numbers = (np.cumsum(leaders == own.ravel()) - 1)[leaders]
     twin = np.where(across >= 0, 3 * across + (same_corner + 2) % 3, own)
     middles = (np.cumsum(own <= twin) - 1)[np.minimum(own, twin)]
-    return np.hstack([numbers.reshape(-1, 3), count + middles])
+    return np.hstack([numbers.reshape(-1, 3), numbers.max() + 1 + middles])
 
 
 def _check(places: Any) -> None:
