@@ -2,6 +2,7 @@
 
 import itertools
 import time
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import openturns as ot
@@ -79,6 +80,16 @@ def workers():
             times.append(time.perf_counter() - started)
         one, two = min(times[::3]), min(times[1:3])
         row(f"{samples:,}", one, two, one / two)
+    with ProcessPoolExecutor(2) as pool:
+        alone, *together = [*pool.map(warm_seconds, [300]), *pool.map(warm_seconds, [300, 300])]
+    row("The machine's limit: separate, warm studies of 300", 2 * alone, max(together), 2 * alone / max(together))
+
+
+def warm_seconds(samples):
+    fc.run(sampled_lug(2), workers=1)
+    started = time.perf_counter()
+    fc.run(sampled_lug(samples), workers=1)
+    return time.perf_counter() - started
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ from ._ledger import open_ledger
 from ._progress import showing_progress
 from ._registry import registry
 from ._run import run
+from ._signals import read_signals
 from ._source import Source, load_source
 
 app = typer.Typer(
@@ -136,7 +137,15 @@ def inspect(
     options: Options = None,
     json: Json = False,
 ) -> None:
-    """Show a file's steps, frames, sets and peak stress."""
+    """Show a file's steps, frames, sets and peak stress; or an RPC-III file's channels."""
+    if (
+        file.is_file()
+        and not options
+        and not registry().claimant("source", file)
+        and registry().claimant("signal", file)
+    ):
+        _terminal.show_signals(read_signals(file), json)
+        return
     table = _source(file, solver, columns, options, step=step, frame=frame, set=set_name, units=units, mesh=mesh)
     with open_ledger() as ledger, showing_progress(True):
         field, reader = load_source(Source._from_table(table))
@@ -187,7 +196,11 @@ def schema() -> None:
 
 
 def _run_and_save(job: Any, out: Path | None, fallback: Path, json: bool, **where: Any) -> None:
-    result = run(job, progress=True, workspace=out or fallback, **where)
+    try:
+        result = run(job, progress=True, workspace=out or fallback, **where)
+    except KeyboardInterrupt:
+        print("Stopped. The same command resumes from any finished crack steps or specimens.", file=sys.stderr)
+        raise
     files = result.save(out or result._folder or fallback, progress=True)
     discard_checkpoints(out or fallback)
     _terminal.show_result(result, files, json)

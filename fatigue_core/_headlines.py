@@ -37,8 +37,8 @@ def _study_rows(summary: Mapping[str, Any]) -> dict[str, object]:
     }
     if found.get("log10_mean") is not None:
         rows["log10 life"] = f"mean {found['log10_mean']:.4f}, sd {found['log10_sd']:.4f}"
-    for name in ("B10", "B1"):
-        if (own := found.get(name, {})).get("life") is not None:
+    for name, fewest in (("B10", 10), ("B1", 100)):
+        if (own := found.get(name, {})).get("life") is not None and summary["sampling"]["samples"] >= fewest:
             bound = "too few specimens for a bound" if own["lower"] is None else f"above {_cycles(own['lower'], unit)}"
             rows[name] = f"{_cycles(own['life'], unit)}; at {found['confidence']:.0%} confidence, {bound}"
     if (shortest := found.get("growth", {}).get("B10", {}).get("life")) is not None:
@@ -65,7 +65,7 @@ def _life_rows(result: LifeResult) -> dict[str, object]:
         "block": f"{summary['cycles_per_block']:,.0f} cycles" if "cycles_per_block" in summary else None,
         "points": f"{summary['points']:,}"
         + (f", {n:,} of them skipped as far from critical" if (n := summary.get("skipped")) else ""),
-        "frame": frame_in_words(result.points),
+        "frame": None if "channels" in summary["load"] else frame_in_words(result.points),
         "load factor": summary.get("load_factor") and f"{summary['load_factor']:.5g} for the target life",
     }
 

@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from ._cycle import Cycle
 from ._errors import FatigueError, listing
@@ -39,10 +40,11 @@ def show_result(result: Result, files: Sequence[Path], as_json: bool) -> None:
     if as_json:
         print(json.dumps(summary, indent=2))
         return
+    names = (re.sub(r"_\d+\.", "_*.", file.name) for file in files)
     rows = {
         **headline_rows(result),
         "models": ", ".join(model["name"] for model in summary["models"].values()),
-        "saved": f"{files[0].parent}: {listing(file.name for file in files if not file.stem[-1].isdigit())}",
+        "saved": f"{files[0].parent}: {listing(dict.fromkeys(names))}",
     }
     show_rows(rows, summary["warnings"])
 
@@ -80,6 +82,14 @@ def show_field(field: StressField, reader: str, warnings: Sequence[str], as_json
         ),
     }
     show_rows(rows, warnings)
+
+
+def show_signals(signals: Mapping[str, Any], as_json: bool) -> None:
+    facts = {title: {"samples": len(own), "min": own.min(), "max": own.max()} for title, own in signals.items()}
+    if as_json:
+        print(json.dumps(to_json({"signals": facts}), indent=2))
+    else:
+        show_rows({title: "{samples:,} samples, {min:.6g} to {max:.6g}".format(**own) for title, own in facts.items()})
 
 
 def show_plugins(as_json: bool) -> None:

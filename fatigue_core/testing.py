@@ -64,14 +64,16 @@ def check_criterion(criterion: object, material: Material = _STEEL, *, isotropic
         _require(_close(values[0], 0), "zero stress must give zero")
         if isotropic:
             turned = pair(_turned(stress), R)
-            _require(
-                np.allclose(turned, values, rtol=1e-6, atol=1e-5), "values must not depend on the coordinate frame"
+            same = np.isclose(turned, values, rtol=1e-6, atol=1e-5).all(axis=1)
+            case = (
+                f"{stress[same.argmin()]} at R = {R} gives {values[same.argmin()]}, but turned {turned[same.argmin()]}"
             )
+            _require(same.all(), f"values must not depend on the coordinate frame: {case}")
         if hasattr(model, "equivalent_history"):
             with warnings.catch_warnings(action="ignore", category=FatigueWarning):
                 amplitude = model.equivalent_history(History(stress[:40, None], [[1, (1 + R) / 2, R]]), material)[0]
-            same = np.allclose(amplitude, values[:40, 0], rtol=1e-3, atol=1e-3)
-            _require(same, "a proportional history must give what its cycle gives")
+            agrees = np.allclose(amplitude, values[:40, 0], rtol=1e-3, atol=1e-3)
+            _require(agrees, "a proportional history must give what its cycle gives")
     _require(_close(pair(-stress, -1), pair(stress, -1)), "at R = -1, a stress and its negative are the same cycle")
     limit = material.sigma_w or 100.0
     tension = pair(np.array([[limit, 0, 0, 0, 0, 0]]), -1)

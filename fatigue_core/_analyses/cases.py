@@ -1,5 +1,6 @@
 """Reading a life job's load cases and signals."""
 
+import re
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -151,6 +152,8 @@ def _from_file(given: Mapping[Any, Any]) -> FloatArray:
         ]
         title = titles[0] if column is None else bare[0] if len(bare) == 1 else choose("column", column, titles)
     values = signals[title]
+    if re.match(r"(?:time|zeit|t|index|时间)\b", title, re.IGNORECASE) and (np.diff(values) > 0).all():
+        warn(f"The column {title!r} of {path.name} was taken as a load, but it looks like the time.")
     try:
         return checked_signal(values)
     except FatigueError as error:

@@ -44,7 +44,7 @@ class State:
 
     def starts(self, rates: Rates) -> FloatArray:
         now = np.full(len(self.damage), self.cycle)
-        return cycles_to_gain(self.law.counts, rates.incubation, now, 1 - self.incubated)
+        return self.law.onsets(rates.incubation, now, 1 - self.incubated)
 
     def ends(self, rates: Rates, step: float = 1.0) -> FloatArray:
         """When each point has gained ``step`` times Dc, or fails."""

@@ -40,6 +40,13 @@ class DamageLaw:
             waits = [self._checked(self.named.model.incubation_cycles(own, self.material), own) for own in cycles]
         return 1 / np.maximum(waits, 1 / _INSTANT)
 
+    def onsets(self, rates: FloatArray, now: FloatArray, left: FloatArray) -> FloatArray:
+        """When the share ``left`` of each point's incubation is used up."""
+        from .sequence import cycles_to_gain
+
+        cycles = cycles_to_gain(self.counts, rates, now, left)
+        return np.where(cycles < 2 / _INSTANT, 0, cycles)
+
     def damage_rates(self, cycles: list[Cycle], damage: Any) -> FloatArray:
         damage = np.broadcast_to(damage, len(cycles[0].stress))
         with self.named.blamed():
@@ -76,7 +83,7 @@ class DamageLaw:
 
         start, ones = np.zeros(len(cycles[0].stress)), np.ones(len(cycles[0].stress))
         rates = self.incubation_rates(cycles)
-        end = cycles_to_gain(self.counts, rates, start, ones)
+        end = self.onsets(rates, start, ones)
         yield 0.0, rates, start, end
         rates = self.damage_rates(cycles, 0.0)
         # One slice is exact for a rate that does not depend on the damage.

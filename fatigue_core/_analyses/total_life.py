@@ -43,6 +43,11 @@ def analyse_total_life(job: TotalLifeJob, workspace: Path | None) -> Findings:
             "A crack starts at the hot spot but arrests, so the total life is infinite. Cracks that start later"
             " elsewhere are not followed; source.set picks another place."
         )
+    if growth.summary["life"] == 0 < initiation.summary["life"]:
+        warn(
+            "A crack of crack.initial_length is already critical, so the part breaks before the initiation life is"
+            " over. Check that length and material.KIc."
+        )
     summary = _joined(initiation.summary, growth.summary)
     parts = {"initiation": attrs.evolve(initiation, job=first), "growth": attrs.evolve(growth, job=second)}
     return Findings(summary, initiation.fields, initiation.models + growth.models, TotalLifeResult, {}, parts)

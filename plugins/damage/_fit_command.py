@@ -153,9 +153,16 @@ def _described(curve: PSNCurve) -> str:
 def _basquin(curve: PSNCurve, R: float, kt: float) -> str:
     centre = -curve.A1 / curve.A2 + math.log10(kt * (1 - R) / 2)
     sigma_f = {"distribution": "lognormal", "log10_mean": centre, "log10_sd": -curve.sd / curve.A2}
-    note = "" if R == -1 else f'# These are amplitudes at R = {R:g}: use them at that R, with mean_stress = "none".\n'
-    curves = {"name": "basquin", "sigma_f": sigma_f, "b": 1 / curve.A2}
-    return note + toml_tables({"method.sn_curve": curves, "sampling": {"samples": 200}})
+    tables: dict[str, Any] = {
+        "method.sn_curve": {"name": "basquin", "sigma_f": sigma_f, "b": 1 / curve.A2},
+        "sampling": {"samples": 200},
+    }
+    if R == -1:
+        return toml_tables(tables)
+    note = (
+        f"# The curve holds the effect of the mean at R = {R:g} already. Use it only at that R, with no correction.\n"
+    )
+    return note + toml_tables({"method": {"criterion": "mises", "mean_stress": "none"}, **tables})
 
 
 def _lemaitre(curve: PSNCurve, stress: FloatArray, R: float, kt: float, levels: int, given: dict[str, Any]) -> str:

@@ -141,3 +141,9 @@ def test_specimens_share_one_path_and_equal_their_own_runs(scale, tmp_path):
 def test_mistakes_are_named(change, message):
     with pytest.raises(fc.FatigueError, match=message):
         fc.run(total_job(notched_strip(True), **change))
+
+
+def test_a_critical_first_crack_and_averaged_triangles_warn(data):
+    source = {"path": data / "abaqus/minimalfem/test4_PlateWithHole.inp", "position": "node"}
+    warnings = " ".join(fc.run(total_job(source, KIc=5)).summary["warnings"])
+    assert "already critical" in warnings and "lowers the peak stress" in warnings

@@ -121,3 +121,9 @@ def test_amplitudes_flags_and_spreadsheet_forms_give_the_same_fit(fatigue, write
 def test_bad_tests_are_refused(text, message, fatigue, write):
     code, _, error = fatigue("fit", write("tests.csv", text), "-R", -1)
     assert (code, message in error) == (2, True), error
+
+
+def test_a_fragment_for_a_tensile_mean_is_not_corrected_again(fatigue, write):
+    job = tomllib.loads(fatigue("fit", write("tests.csv", TESTS), "-R", 0.1)[1])
+    found = fc.run(job | {"source": uniaxial(200), "material": {"sigma_u": 600}, "load": {"R": 0.1}}).summary
+    assert 2e5 < found["life"] < 3.5e5

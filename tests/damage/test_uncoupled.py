@@ -80,7 +80,8 @@ def test_a_rate_that_depends_on_the_damage_is_integrated():
             return (cycle.mises / 1000 / (1 - damage)) ** 4
 
     job = damage_job(uniaxial(100)) | {"method": {"damage": Kachanov()}}
-    assert fc.run(job).summary["life"] == pytest.approx(1e4 / 5)
+    found = fc.run(job).summary
+    assert (found["incubation"], found["life"]) == (0, pytest.approx(1e4 / 5))
 
 
 @pytest.mark.parametrize(

@@ -145,13 +145,14 @@ def test_no_sample_is_dropped_silently(text, message, write):
         read_signals(write("road.csv", text))["Fz"]
 
 
-def test_rpc3_matches_the_statistics_in_its_header(data):
+def test_rpc3_matches_the_statistics_in_its_header(data, fatigue):
     path = data / "loads/rpc3_ncode_5ch.rsp"
     raw, signals = path.read_bytes(), read_signals(path)
     header = {
         raw[at : at + 32].strip(b"\0").decode(): raw[at + 32 : at + 128].strip(b"\0") for at in range(0, 59 * 128, 128)
     }
     assert len(signals) == 5
+    assert "D_23magLo      2,048 samples" in fatigue("inspect", path)[1]
     for number, values in enumerate(signals.values(), 1):
         found = values.max(), values.min(), values.mean(), values.std(ddof=1), np.sqrt(np.mean(values**2))
         stated = [float(own) for own in header[f"NCODE_STAT1_CHAN_{number}"].split(b",")]

@@ -6,13 +6,16 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from fatigue_core import FatigueError, Mesh, StressField, create_model, fe
+from fatigue_core import Cycle, FatigueError, Mesh, StressField, create_model, fe
+from fatigue_core.toolkit import warn
 
 from .._frames import FrameOptions
 from .._mechanics.recovery import at_nodes
 from ._cards import UnsupportedError
 from ._deck import Deck
 from ._native import NativeSolver
+
+_LEAST_NODAL_PEAK = 0.98
 
 
 @attrs.frozen(kw_only=True)
@@ -56,5 +59,11 @@ class DeckSource(FrameOptions):
         field = fe.solve(model, solver).stress
         if self.position != "integration-point":
             kinds = np.column_stack([model.per_element("E"), model.per_element("nu"), model.per_element("thickness")])
+            peak = Cycle(field.stress, 0).mises.max()
             field = at_nodes(field, self.position, np.unique(kinds, axis=0, return_inverse=True)[1].ravel())
+            if (share := Cycle(field.stress, 0).mises.max() / (peak or 1)) < _LEAST_NODAL_PEAK and peak:
+                warn(
+                    f"Averaging at the nodes lowers the peak stress by {1 - share:.0%}, which lengthens the life. Use"
+                    " the integration points, or elements with more than one of them, or a finer mesh."
+                )
         return attrs.evolve(field, step=step.name, frame=1, frames=frames)

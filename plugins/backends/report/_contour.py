@@ -28,19 +28,24 @@ def contour_figure(result: LifeResult, marked: Sequence[int]) -> Figure:
     points, log_life = result.points, result.fields["log_life"].clip(*log_life_range(result))
     unit, skipped = unit_of(result.summary), result.fields.get("skipped", np.zeros(len(points))) > 0
     figure = new_figure(9, 5.6)
-    axes = figure.add_subplot()
-    axes.set_title(f"{life_in_words(result.summary)} at {points.describe(marked[0])}", fontsize=10, parse_math=False)
+    figure.suptitle(f"{life_in_words(result.summary)} at {points.describe(marked[0])}", fontsize=10, parse_math=False)
     if points.coordinates is None:
-        _draw_ranking(axes, log_life[~skipped], unit)
+        _draw_ranking(figure.add_subplot(), log_life[~skipped], unit)
         return figure
     low = min(log_life.min(), LOG_LIFE_RANGE[1] - 1)
     high = float(np.clip(log_life[~skipped].max(), low + 0.1, low + _DECADES))
     colours = ScalarMappable(Normalize(low, high), colormaps["RdYlBu"].with_extremes(bad="0.85"))
     focus = points.coordinates[marked[0]]
     shown = np.where(skipped, np.nan, log_life)
-    view = _draw_faces(axes, points, shown, colours, focus)
-    if view is None:
-        view = _draw_dots(axes, points.coordinates, shown, colours, focus)
+    reach = _close_up(points, shown < high, focus)
+    axes, *close = figure.subplots(1, 1 + bool(reach), squeeze=False)[0]
+    for own in (axes, *close):
+        view = _draw_faces(own, points, shown, colours, focus)
+        if view is None:
+            view = _draw_dots(own, points.coordinates, shown, colours, focus)
+    for own in close:
+        x, y = view[:2] @ focus
+        own.set(xlim=(x - reach, x + reach), ylim=(y - reach, y + reach), aspect="equal", title="Close-up")
     for number, place in enumerate(points.coordinates[list(marked)] @ view[:2].T, 1):
         axes.plot(*place, "o", ms=9, mfc="none", mec="black", mew=1.6 if number == 1 else 0.9)
         box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.85}
@@ -51,12 +56,22 @@ def contour_figure(result: LifeResult, marked: Sequence[int]) -> Figure:
     extend = "max" if log_life.max() > high else "neither"
     figure.colorbar(
         colours,
-        ax=axes,
+        ax=[axes, *close],
         extend=extend,
         shrink=0.85,
         label=f"log10 life ({unit})" + "; grey: skipped" * bool(skipped.any()),
     )
     return figure
+
+
+def _close_up(points: StressField, coloured: Any, focus: FloatArray) -> float:
+    """Half the width of a second view, where all that has a colour is too small to see on a flat part; or 0."""
+    assert points.coordinates is not None
+    extent = np.ptp(points.coordinates, axis=0)
+    if not coloured.any() or extent.min() > 0 or drawable_mesh(points) is None:
+        return 0.0
+    reach = np.linalg.norm(points.coordinates[coloured] - focus, axis=1).max()
+    return float(max(1.5 * reach, 0.02 * extent.max())) if reach < 0.06 * extent.max() else 0.0
 
 
 def _draw_faces(axes: Any, points: StressField, log_life: FloatArray, colours: Any, focus: FloatArray) -> Any:

@@ -13,9 +13,9 @@ from ._wording import life_in_words
 def path_figure(result: CrackResult) -> Figure:
     """The whole part, and beside it the surroundings of the grown path."""
     summary, last = result.summary, result.steps[-1]
-    figure = new_figure(9, 5)
+    figure = new_figure(9, 4.6)
     figure.suptitle(f"{life_in_words(summary)}; stop: {summary['stop']}", fontsize=10)
-    whole, close = figure.subplots(1, 2)
+    whole, close = figure.subplots(1, 2, gridspec_kw={"wspace": 0.06})
     grown = np.concatenate([tip["points"] for tip in summary["tips"]])
     for axes in (whole, close):
         if len(last.triangles):
@@ -26,8 +26,8 @@ def path_figure(result: CrackResult) -> Figure:
         for number, tip in enumerate(summary["tips"]):
             style = "-" if axes is whole else ".-"
             axes.plot(*np.transpose(tip["points"]), style, color=RED, lw=1.6, ms=5, label=None if number else "grown")
-        axes.set(aspect="equal", xlabel="x (mm)")
-    whole.set(ylabel="y (mm)")
+        axes.set(aspect="equal", box_aspect=1, xlabel="x (mm)")
+    whole.set(ylabel="y (mm)", adjustable="datalim")
     x, y = (grown.min(axis=0) + grown.max(axis=0)) / 2
     reach = 0.7 * (np.ptp(grown, axis=0).max() or summary["lengths"][-1])
     close.set(xlim=(x - reach, x + reach), ylim=(y - reach, y + reach))

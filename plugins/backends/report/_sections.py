@@ -62,5 +62,6 @@ def _spots(result: LifeResult, severity: FloatArray, shown: str) -> dict[str, An
         "contour": contour_figure(result, spots),
         "spots": rows,
         "dip": DIP,
+        "solid": points.coordinates is not None and np.ptp(points.coordinates, axis=0).min() > 0,
         "geometry": "mesh" if drawable_mesh(points) else None if points.coordinates is None else "points",
     }

@@ -21,12 +21,19 @@ def sn_figure(result: LifeResult) -> Figure:
     # What the curve says about amplitudes that only this picture asks for is no news.
     with warnings.catch_warnings(action="ignore"):
         lives = result.models["sn_curve"].life(amplitudes)
+        if miner := result.models.get("miner"):
+            lives = miner.extend(amplitudes, lives, result.models["sn_curve"])
     # One point past the long-life end draws an endurance limit as a flat line.
     inside = np.flatnonzero((lives >= shortest) & (lives <= longest))
     rows = np.r_[max(inside[0] - 1, 0), inside] if len(inside) else inside
     figure = new_figure(7, 3.8)
     axes = figure.add_subplot()
-    axes.loglog(lives[rows].clip(max=longest), amplitudes[rows], color=BLUE, label="S-N curve")
+    axes.loglog(
+        lives[rows].clip(max=longest),
+        amplitudes[rows],
+        color=BLUE,
+        label="S-N curve" + ", as Miner's rule extends it" * bool(miner),
+    )
     if sigma_ea and summed:
         axes.axhline(sigma_ea, color=RED, ls="--", label=f"the worst point's largest cycle: {sigma_ea:.5g} MPa")
     elif sigma_ea and life != 0:
