@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from fatigue_core import Cycle, FatigueError, Mesh, StressField, create_model, fe
-from fatigue_core.toolkit import warn
+from fatigue_core.toolkit import FloatArray, warn
 
 from .._frames import FrameOptions
 from .._mechanics.recovery import at_nodes
@@ -59,11 +59,17 @@ class DeckSource(FrameOptions):
         field = fe.solve(model, solver).stress
         if self.position != "integration-point":
             kinds = np.column_stack([model.per_element("E"), model.per_element("nu"), model.per_element("thickness")])
-            peak = Cycle(field.stress, 0).mises.max()
+            before = _peaks(field)
             field = at_nodes(field, self.position, np.unique(kinds, axis=0, return_inverse=True)[1].ravel())
-            if (share := Cycle(field.stress, 0).mises.max() / (peak or 1)) < _LEAST_NODAL_PEAK and peak:
+            if before.all() and (share := (_peaks(field) / before).min()) < _LEAST_NODAL_PEAK:
                 warn(
                     f"Averaging at the nodes lowers the peak stress by {1 - share:.0%}, which lengthens the life. Use"
                     " the integration points, or elements with more than one of them, or a finer mesh."
                 )
         return attrs.evolve(field, step=step.name, frame=1, frames=frames)
+
+
+def _peaks(field: StressField) -> FloatArray:
+    """The largest Mises and principal stress."""
+    cycle = Cycle(field.stress, 0)
+    return np.array([cycle.mises.max(), np.abs(cycle.principal).max()])
