@@ -29,7 +29,8 @@ def point_findings(
 ) -> Findings:
     """Among equal lives, infinite ones too, the larger ``severity`` is the worse point."""
     life = float(fields["life"].min())
-    worst = int(np.where(fields["life"] == life, severity, -1).argmax())
+    ties = np.flatnonzero(fields["life"] == life)
+    worst = int(ties[severity[ties].argmax()])
     if life == math.inf and not points.stress.any():
         warn("Every stress is zero. Check that source.step and source.frame name a loaded state.")
     if "log_life" not in fields:
