@@ -3,8 +3,8 @@
 import hashlib
 import json
 import shutil
-import zipfile
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import zlib
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -59,7 +59,8 @@ class Checkpoints:
                     state = CrackState(**{field.name: saved[field.name] for field in attrs.fields(CrackState)})
                     self.reused += 1
                     return state
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        except Exception:
+            # A damaged archive fails in many ways, and any of them costs only a solve.
             pass
         state = solve()
         with staged(file.parent) as stage:
@@ -69,7 +70,7 @@ class Checkpoints:
 
 @attrs.frozen
 class Journal:
-    """A line of JSON for each finished batch. A line that a kill has torn is passed over."""
+    """A line of JSON for each finished batch. A line that is torn, or fails its checksum, is passed over."""
 
     workspace: Path | None
     problem: bytes
@@ -81,17 +82,22 @@ class Journal:
         if self.workspace is not None and self._file().is_file():
             for line in self._file().read_bytes().splitlines():
                 with suppress(ValueError, LookupError, TypeError, RecursionError):
-                    if (saved := json.loads(line))["schema"] == CHECKPOINT_SCHEMA:
-                        yield from saved["rows"]
+                    saved = json.loads(line)
+                    if saved == _line(saved["batch"]):
+                        yield saved["batch"]
 
-    def add(self, rows: Iterable[list[Any]]) -> None:
+    def add(self, batch: list[Any]) -> None:
         if self.workspace is not None:
             try:
                 self._file().parent.mkdir(parents=True, exist_ok=True)
                 with self._file().open("a", encoding="utf-8") as file:
-                    file.write("\n" + json.dumps({"schema": CHECKPOINT_SCHEMA, "rows": list(rows)}))
+                    file.write("\n" + json.dumps(_line(batch)))
             except OSError as error:
                 raise FatigueError(f"cannot write {self.workspace}: {error.strerror}; choose another folder") from None
+
+
+def _line(batch: list[Any]) -> dict[str, Any]:
+    return {"schema": CHECKPOINT_SCHEMA, "batch": batch, "crc32": zlib.crc32(json.dumps(batch).encode())}
 
 
 def discard_checkpoints(workspace: Path) -> None:

@@ -14,12 +14,13 @@ _current: ContextVar[dict[Hashable, Any] | None] = ContextVar("memo", default=No
 _files: ContextVar[dict[Any, dict[Any, Any]] | None] = ContextVar("files", default=None)
 
 
-def remembering(memo: dict[Hashable, Any]) -> AbstractContextManager[None]:
-    return setting(_current, memo)
+def remembering(memo: dict[Hashable, Any] | None = None) -> AbstractContextManager[None]:
+    """In ``memo``; by default in the one that is open, or else a new one."""
+    return setting(_current, next(own for own in (memo, _current.get(), {}) if own is not None))
 
 
 def remembered(key: Hashable, compute: Callable[[], T]) -> T:
-    """The value that the study's first specimen computed. Outside a study it is computed each time."""
+    """The value that was first computed under this key. Outside ``remembering`` it is computed each time."""
     if (memo := _current.get()) is None:
         return compute()
     if key not in memo:

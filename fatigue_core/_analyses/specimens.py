@@ -1,6 +1,6 @@
 """Running the specimens of a study: singly, or many at once as further points."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from pathlib import Path
 from typing import Any
 
@@ -17,18 +17,9 @@ from .._progress import hiding_progress
 from .._scatter import Scatter, with_values
 from .._workers import Resources, resources
 from .batches import Batch
+from .outcomes import Outcomes
 
 _BATCH_VALUES = 2**16
-
-
-@attrs.frozen
-class Outcome:
-    lives: Sequence[float]
-    """The life, then that of each stage if there are several; NaN after a failure."""
-    unfinished: bool = False
-    """Whether the part would have lasted longer than the life that was counted."""
-    warnings: Sequence[str] = ()
-    error: str = ""
 
 
 @attrs.frozen
@@ -37,7 +28,7 @@ class Specimens:
 
     job: Any
     scatters: list[Scatter]
-    outcome: Callable[[Any], Outcome]
+    summary_of: Callable[[Any], dict[str, Any]]
     batch: Batch | None
     memo: dict[Hashable, Any]
     folder: Path
@@ -46,7 +37,7 @@ class Specimens:
     def together(self) -> int:
         return max(1, _BATCH_VALUES // self.batch.width) if self.batch else 1
 
-    def __call__(self, rows: FloatArray) -> list[Outcome]:
+    def __call__(self, rows: FloatArray) -> Outcomes:
         from threadpoolctl import threadpool_limits
 
         # The last bits of a threaded solve depend on the number of threads.
@@ -57,29 +48,28 @@ class Specimens:
             remembering(self.memo),
             hiding_progress(),
         ):
-            groups = (rows[start : start + self.together, 1:] for start in range(0, len(rows), self.together))
-            return [outcome for group in groups for outcome in self._at_once(group) or map(self._one, group)]
+            groups = (rows[start : start + self.together] for start in range(0, len(rows), self.together))
+            return Outcomes.joined([own for group in groups for own in self._at_once(group) or map(self._one, group)])
 
-    def _at_once(self, values: FloatArray) -> list[Outcome]:
+    def _at_once(self, rows: FloatArray) -> list[Outcomes]:
         """Nothing if a specimen fails, as only single runs can tell which."""
         if self.batch is None or self.together == 1:
             return []
 
         def spread(repeats: int) -> Any:
-            return with_values(self.job, self.scatters, [np.repeat(own, repeats).view(Draws) for own in values.T])
+            return with_values(self.job, self.scatters, [np.repeat(own, repeats).view(Draws) for own in rows.T[1:]])
 
         with open_ledger() as ledger:
             try:
-                lives = self.batch.lives(spread, len(values))
+                lives = self.batch.lives(spread, len(rows))
             except FatigueError:
                 return []
-        warnings = list(ledger.warnings)
-        return [] if lives is None else [Outcome(own, warnings=warnings) for own in lives.tolist()]
+        return [] if lives is None else [Outcomes(rows[:, 0], lives, np.zeros(len(rows)), list(ledger.warnings))]
 
-    def _one(self, values: FloatArray) -> Outcome:
+    def _one(self, row: FloatArray) -> Outcomes:
         with open_ledger() as ledger:
             try:
-                found = self.outcome(with_values(self.job, self.scatters, values.tolist()))
+                summary = self.summary_of(with_values(self.job, self.scatters, row[1:].tolist()))
             except (FatigueError, MemoryError, OSError) as error:
-                return Outcome((np.nan,), error=str(error) or type(error).__name__)
-        return attrs.evolve(found, warnings=list(ledger.warnings))
+                return Outcomes.of_error(int(row[0]), str(error) or type(error).__name__)
+        return Outcomes.of_summary(int(row[0]), summary, list(ledger.warnings))

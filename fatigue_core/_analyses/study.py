@@ -16,7 +16,7 @@ from .._checkpoint import Journal, fingerprint, origin
 from .._chunks import thread_count
 from .._errors import BadKeyError, FatigueError, choose, under_key
 from .._job import Output, Sampling
-from .._ledger import noted_inputs, noted_warnings, warn
+from .._ledger import noted_inputs, warn
 from .._memo import remembering
 from .._models import NamedModel, build_model, job_folder, method_models
 from .._progress import progress
@@ -24,15 +24,16 @@ from .._result import Findings, SampledResult, status_of
 from .._scatter import Scatter, with_values
 from .._workers import Crashed, UnsendableError, pool_for, resources
 from .batches import Batch
-from .specimens import Outcome, Specimens
+from .outcomes import STAGES, Outcomes
+from .specimens import Specimens
 
 MAX_DRAWS = 100_000_000
 _BATCH_SECONDS = 0.4
 _WORTH_PROCESSES = 5.0
 """Seconds of work below which starting processes gains little."""
 _MOST_REPORTED = 20
+_LOST = "its worker process crashed or was killed, also on a retry"
 _FROM_MEDIAN = ("source", "load", "life_unit", "load_factor")
-_STAGES = ("initiation", "growth")
 
 
 @attrs.frozen
@@ -66,23 +67,22 @@ def analyse_study(job: Any, scatters: list[Scatter], analysis: Analysis, workspa
         batch = analysis.batch(median, [scatter.key.casefold() for scatter in scatters])
     # Only the median specimen gets a load factor.
     each = attrs.evolve(job, load=attrs.evolve(job.load, target_life=None))
-    specimens = Specimens(each, scatters, partial(_outcome, analysis), batch, memo, job_folder.get())
+    specimens = Specimens(each, scatters, partial(_summary_of, analysis), batch, memo, job_folder.get())
     # Single precision, as the last bits of draws and lives may differ between machines.
     with np.errstate(over="ignore"):
         numbers = [np.array(own, np.float32) for own in (*samples.values(), median.summary["life"])]
     plain = attrs.evolve(with_values(job, scatters, [float(f"{own:.9g}") for own in medians]), output=Output())
     identity = [plain, numbers, noted_inputs(), list(map(origin, median.models))]
     journal = Journal(workspace, fingerprint(identity))
-    outcomes = {number: Outcome(*saved) for number, *saved in journal.read()}
-    resumed, rows = len(outcomes), np.column_stack([np.arange(sampling.samples), *samples.values()])
-    with progress("Running the specimens", sampling.samples - resumed) as advance:
-        for drawn, found in _run(specimens, np.delete(rows, list(outcomes), axis=0)):
-            new = dict(zip(drawn[:, 0].astype(int).tolist(), found, strict=True))
-            journal.add([n, own.lives, own.unfinished, own.warnings] for n, own in new.items() if not own.error)
-            outcomes |= new
-            advance(len(new))
-    ordered = [outcomes[number] for number in range(sampling.samples)]
-    summary, extra = _collect(sampler, sampling, samples, ordered)
+    saved = Outcomes.joined([Outcomes(*own) for own in journal.read()])
+    parts, resumed = [saved], len(saved.numbers)
+    rows = np.delete(np.column_stack([np.arange(sampling.samples), *samples.values()]), saved.numbers, axis=0)
+    with progress("Running the specimens", len(rows)) as advance:
+        for found in _run(specimens, rows):
+            journal.add(found.for_journal())
+            parts.append(found)
+            advance(len(found.numbers) + len(found.errors))
+    summary, extra = _collect(sampler, sampling, samples, Outcomes.joined(parts))
     summary |= {key: median.summary[key] for key in _FROM_MEDIAN if key in median.summary}
     if job.load.target_life is not None:
         lives = extra["lives"][~np.isnan(extra["lives"])]
@@ -93,10 +93,8 @@ def analyse_study(job: Any, scatters: list[Scatter], analysis: Analysis, workspa
     )
 
 
-def _outcome(analysis: Analysis, job: Any) -> Outcome:
-    summary = (analysis.quick and analysis.quick(job)) or analysis.analyse(job, None).summary
-    lives = [summary["life"], *(summary[stage]["life"] for stage in _STAGES if isinstance(summary.get(stage), dict))]
-    return Outcome(lives, summary.get("stop") == "max-steps")
+def _summary_of(analysis: Analysis, job: Any) -> dict[str, Any]:
+    return (analysis.quick and analysis.quick(job)) or analysis.analyse(job, None).summary
 
 
 def _draw(sampler: NamedModel, sampling: Sampling, scatters: list[Scatter]) -> dict[str, FloatArray]:
@@ -132,7 +130,7 @@ def _check_ranges(job: Any, scatters: list[Scatter], medians: list[float], sampl
                 ) from None
 
 
-def _run(specimens: Specimens, rows: FloatArray) -> Iterator[tuple[FloatArray, list[Outcome]]]:
+def _run(specimens: Specimens, rows: FloatArray) -> Iterator[Outcomes]:
     """Here, while the work is short; otherwise on the workers."""
     wanted, size, pace = resources.get(), specimens.together, math.inf
     workers = int(wanted.workers or thread_count())
@@ -145,8 +143,7 @@ def _run(specimens: Specimens, rows: FloatArray) -> Iterator[tuple[FloatArray, l
             try:
                 with pool_for(specimens, min(workers, len(rows)), wanted.scheduler) as pool:
                     for batch, found in pool.map([rows[start : start + size] for start in range(0, len(rows), size)]):
-                        lost = Outcome((math.nan,), error="its worker process crashed or was killed, also on a retry")
-                        yield batch, [lost] if isinstance(found, Crashed) else found
+                        yield Outcomes.of_error(int(batch[0, 0]), _LOST) if isinstance(found, Crashed) else found
                 return
             except UnsendableError as error:
                 warn(f"The specimens ran in one process, as {error}.")
@@ -157,24 +154,23 @@ def _run(specimens: Specimens, rows: FloatArray) -> Iterator[tuple[FloatArray, l
         spent += (took := time.perf_counter() - started)
         pace = took / len(batch)
         size = max(specimens.together, min(4 * size, round(_BATCH_SECONDS / pace)))
-        yield batch, found
+        yield found
 
 
 def _collect(
-    sampler: NamedModel, sampling: Sampling, samples: dict[str, FloatArray], outcomes: list[Outcome]
+    sampler: NamedModel, sampling: Sampling, samples: dict[str, FloatArray], outcomes: Outcomes
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    errors = {number: own.error for number, own in enumerate(outcomes) if own.error}
-    if len(errors) == len(outcomes):
+    errors, done, limit = outcomes.errors, outcomes.numbers, sampling.runout or math.inf
+    if not len(done):
         raise FatigueError(f"every specimen failed; the first with: {errors[0]}")
-    width = max(len(own.lives) for own in outcomes)
-    lives, *stages = np.array([[math.nan] * width if own.error else own.lives for own in outcomes], np.float64).T
-    unfinished, done = np.array([own.unfinished for own in outcomes]), ~np.isnan(lives)
-    limit = sampling.runout or math.inf
-    _repeat_warnings(outcomes)
+    table, unfinished = np.full((outcomes.lives.shape[1], sampling.samples), np.nan), np.zeros(sampling.samples, bool)
+    table[:, done], unfinished[done] = outcomes.lives.T, outcomes.unfinished
+    lives, *stages = table
+    outcomes.repeat_warnings()
     if errors:
         first = min(errors)
         warn(
-            f"{len(errors)} of {len(outcomes)} specimens failed and are not in the statistics, which may bias them."
+            f"{len(errors)} of {sampling.samples} specimens failed and are not in the statistics, which may bias them."
             f" Specimen {first + 1}: {errors[first]}"
         )
 
@@ -186,7 +182,7 @@ def _collect(
 
     found = statistics(lives, unfinished) | {"failed": len(errors)}
     found |= {
-        name: statistics(values, unfinished & (name == "growth")) for name, values in zip(_STAGES, stages, strict=False)
+        name: statistics(values, unfinished & (name == "growth")) for name, values in zip(STAGES, stages, strict=False)
     }
     life = float(np.median(lives[done]))
     summary = {
@@ -195,18 +191,5 @@ def _collect(
         "statistics": found,
         "failures": [{"specimen": number + 1, "error": errors[number]} for number in sorted(errors)[:_MOST_REPORTED]],
     }
-    extra = {"samples": samples, "lives": lives, "stages": dict(zip(_STAGES, stages, strict=False)), "errors": errors}
+    extra = {"samples": samples, "lives": lives, "stages": dict(zip(STAGES, stages, strict=False)), "errors": errors}
     return summary, extra | {"runouts": unfinished | (lives > limit) | (lives == math.inf)}
-
-
-def _repeat_warnings(outcomes: list[Outcome]) -> None:
-    """Once for each kind, whatever numbers it holds."""
-
-    def kind(message: str) -> str:
-        return re.sub(r"[-+]?\d[\d.,]*(?:e[-+]?\d+)?", "", message)
-
-    known = set(map(kind, noted_warnings()))
-    for message in dict.fromkeys(message for own in outcomes for message in own.warnings):
-        if kind(message) not in known:
-            known.add(kind(message))
-            warn(f"In some specimens: {message}")

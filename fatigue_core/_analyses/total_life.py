@@ -10,12 +10,13 @@ import numpy as np
 
 from .._arrays import FloatArray
 from .._errors import BadKeyError
+from .._fe_model import Model
 from .._job import Crack, CrackJob, CrackMethod, DamageJob, DamageMethod, LifeJob, LifeMethod, TotalLifeJob
 from .._ledger import warn
-from .._memo import remembered
+from .._memo import remembered, remembering
 from .._models import method_models
 from .._result import Findings, TotalLifeResult, status_of
-from .._source import UNITS, load_model
+from .._source import UNITS, Source, load_model
 from .._stress import StressField
 from .._tensors import as_matrices
 from .batches import Batch, Spread, is_among_worst, point_batch
@@ -29,15 +30,14 @@ _LEAST_TENSION = 0.2
 
 def analyse_total_life(job: TotalLifeJob, workspace: Path | None) -> Findings:
     job.load.refuse("a total-life job", "target_life", "channels", "frames")
-    method_models(job.method)
-    source = remembered("growth source", lambda: job.source._changed({"set": None, "position": None}))
-    remembered("model", lambda: load_model(source))
-    first = _initiation_job(job)
-    initiation = _initiation(first)
-    points, worst = initiation.extra["points"], initiation.summary["location"]["index"]
-    remembered("hot spot", lambda: (points, worst, initiation.pointwise, job.crack))
-    second = _growth_job(job, points, worst)
-    growth = analyse_crack(second, workspace)
+    with remembering():
+        # Mistakes in the second stage are found before the first has run.
+        method_models(job.method)
+        _whole_model(job)
+        initiation = _initiation(first := _initiation_job(job))
+        points, worst = initiation.extra["points"], initiation.summary["location"]["index"]
+        remembered("hot spot", lambda: (points, worst, initiation.pointwise, job.crack))
+        growth = analyse_crack(second := _growth_job(job, points, worst), workspace)
     if growth.summary["life"] == math.inf > initiation.summary["life"]:
         warn(
             "A crack starts at the hot spot but arrests, so the total life is infinite. Cracks that start later"
@@ -106,30 +106,29 @@ def _initiation_job(job: TotalLifeJob) -> LifeJob | DamageJob:
     return LifeJob(**tables, method=LifeMethod(**_own_keys(LifeMethod, job.method)))
 
 
-def _growth_job(job: TotalLifeJob, points: StressField, worst: int) -> CrackJob:
+def _whole_model(job: TotalLifeJob) -> tuple[Source, Model]:
+    """Without the keys that only choose the initiation's points."""
     source = remembered("growth source", lambda: job.source._changed({"set": None, "position": None}))
+    return source, remembered("model", lambda: load_model(source))[0]
+
+
+def _growth_job(job: TotalLifeJob, points: StressField, worst: int) -> CrackJob:
     ends = [end for block in job.load.levels for end in (block.scale, block.scale * block.R)]
-    key = (
-        "start",
-        worst,
-        round(min(ends) / (max(map(abs, ends)) or 1), 2),
-        round(max(ends) / (max(map(abs, ends)) or 1), 2),
-    )
+    extremes = tuple(round(pick(ends) / (max(map(abs, ends)) or 1), 2) for pick in (min, max))
+    key = "start", worst, extremes, job.crack.initial_length
+    line = remembered(key, lambda: _first_crack(job, points, worst, extremes))
+    crack, method = Crack(points=line, **_own_keys(Crack, job.crack)), CrackMethod(**_own_keys(CrackMethod, job.method))
+    return CrackJob(source=_whole_model(job)[0], material=job.material, load=job.load, crack=crack, method=method)
 
-    def start() -> Any:
-        method = method_models(CrackMethod(**_own_keys(CrackMethod, job.method)))["stress_intensity"]
-        if not hasattr(method.model, "start") or points.coordinates is None:
-            raise BadKeyError("method.stress_intensity", f"{method} cannot place a crack at this hot spot")
-        model, unit = remembered("model", lambda: load_model(source))[0], UNITS[source.units or "mm-MPa"][0]
-        values, directions = np.linalg.eigh(as_matrices(points.stress[worst])[:2, :2])
-        tension, compression = (pick(np.outer(key[2:], values), axis=0) for pick in (np.max, np.min))
-        opening = tension.argmax() if tension.max() > -_LEAST_TENSION * compression.min() else compression.argmin()
-        with method.blamed():
-            place = points.coordinates[worst, :2] / unit
-            return (
-                unit * method.model.start(model, place, directions[:, opening], job.crack.initial_length / unit)
-            ).tolist()
 
-    crack = Crack(points=remembered((*key, job.crack.initial_length), start), **_own_keys(Crack, job.crack))
-    method = CrackMethod(**_own_keys(CrackMethod, job.method))
-    return CrackJob(source=source, material=job.material, load=job.load, crack=crack, method=method)
+def _first_crack(job: TotalLifeJob, points: StressField, worst: int, extremes: tuple[float, ...]) -> Any:
+    """Its mouth and tip in mm. ``extremes`` are the least and the largest factor on the load."""
+    method, unit = method_models(job.method)["stress_intensity"], UNITS[job.source.units or "mm-MPa"][0]
+    if not hasattr(method.model, "start") or points.coordinates is None:
+        raise BadKeyError("method.stress_intensity", f"{method} cannot place a crack at this hot spot")
+    values, directions = np.linalg.eigh(as_matrices(points.stress[worst])[:2, :2])
+    tension, compression = (pick(np.outer(extremes, values), axis=0) for pick in (np.max, np.min))
+    opening = tension.argmax() if tension.max() > -_LEAST_TENSION * compression.min() else compression.argmin()
+    place, length = points.coordinates[worst, :2] / unit, job.crack.initial_length / unit
+    with method.blamed():
+        return (unit * method.model.start(_whole_model(job)[1], place, directions[:, opening], length)).tolist()

@@ -14,6 +14,7 @@ from ._likelihood import curvature, minimum_of, negative_log_likelihood
 CONFIDENCE = 0.95
 """Of each bound on its own."""
 _QUANTILES = (0.01, 0.05, 0.1, 0.5, 0.9, 0.95, 0.99)
+_ROUNDING = 1e-12
 _CURVE_POINTS = 200
 _MOST_FOR_SHARES = 100_000
 
@@ -113,7 +114,7 @@ def _fit_lognormal(ranked: FloatArray, censored: Any) -> _Lognormal | None:
     failures = logs[~censored]
     if not censored.any():
         return _Lognormal(float(logs.mean()), float(logs.std(ddof=1)), len(logs))
-    if not (unit := logs.std()):
+    if (unit := logs.std()) < _ROUNDING:
         return None
     # Two values with the failures' mean and spread have their likelihood, however many they are.
     limits, repeats = np.unique(logs[censored], return_counts=True)
@@ -124,7 +125,7 @@ def _fit_lognormal(ranked: FloatArray, censored: Any) -> _Lognormal | None:
         return negative_log_likelihood(values, flags, point[0], abs(point[1]), counts) / len(logs)
 
     best = minimum_of(cost, [0.5, 1.0]).x
-    best[1] = abs(best[1])
+    best[1] = max(abs(best[1]), _ROUNDING)
     covariance = np.linalg.pinv(curvature(cost, best, np.full(2, 1e-3 * best[1])) * len(logs)) * unit**2
     return _Lognormal(failures.mean() + unit * best[0], unit * best[1], len(logs), covariance)
 

@@ -1,8 +1,9 @@
-"""What a release offered stays. `python test_compatibility.py` adds what is new to surface.txt and removes nothing."""
+"""What a release offered stays. Run as a script, with tests/ on PYTHONPATH, this adds what is new to surface.txt."""
 
 import importlib
 import inspect
 import json
+import random
 import shutil
 import tomllib
 from pathlib import Path
@@ -11,6 +12,7 @@ import attrs
 import numpy as np
 import pytest
 import typer
+from fuzzer import mutated
 
 import fatigue_core as fc
 from fatigue_core import _cli, hookspecs
@@ -104,6 +106,16 @@ def test_stored_checkpoints_are_taken_up(tmp_path):
     assert fc.run(HERE / "study.toml", workspace=tmp_path).summary["resumed_specimens"] == 4
     state = Checkpoints(tmp_path, b"stored").state(np.eye(2), lambda: pytest.fail("the step was solved again"))
     assert (state.K1.tolist(), state.K2.tolist()) == ([12.5], [-1.5])
+
+
+def test_damaged_checkpoints_are_computed_again_and_never_believed(tmp_path):
+    expected, fresh = fc.run(HERE / "study.toml").lives, fc.CrackState(K1=np.array([12.5]), K2=[], K_error=[], kappa=[])
+    (tmp_path / ".fatigue-steps").mkdir()
+    for seed in range(60):
+        for file in (HERE / "checkpoints").iterdir():
+            (tmp_path / ".fatigue-steps" / file.name).write_bytes(mutated(file.read_bytes(), random.Random(seed)))
+        assert fc.run(HERE / "study.toml", workspace=tmp_path).lives == pytest.approx(expected, rel=1e-9)
+        assert Checkpoints(tmp_path, b"stored").state(np.eye(2), lambda: fresh).K1.tolist() == [12.5]
 
 
 def test_the_schema_takes_every_example_and_finds_mistakes(fatigue):

@@ -75,7 +75,7 @@ def test_a_killed_study_resumes(tmp_path):
     job = sampled_lug(20)
     script = f"import fatigue_core; from pathlib import *; fatigue_core.run({job!r}, workspace='work', workers=1)"
     with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path) as process:
-        while process.poll() is None and not any(f.read_bytes().count(b"]}") > 1 for f in tmp_path.rglob("*.jsonl")):
+        while process.poll() is None and not any(f.read_bytes().count(b"}") > 1 for f in tmp_path.rglob("*.jsonl")):
             time.sleep(0.01)
         process.kill()
     resumed = fc.run(job, workspace=tmp_path / "work", workers=1)
