@@ -32,6 +32,17 @@ def test_result_files(data):
     assert_survives(*(("stress", path) for own in patterns for path in smallest((data / "abaqus").glob(own))))
 
 
+def test_a_printed_table_with_a_whole_tensor(write):
+    rows = "".join(
+        f"{element:10}{point:4} OR  {element}.{point}5E+01  -2.500   0.000\n" for element in (1, 2) for point in (1, 2)
+    )
+    heading = "THE FOLLOWING TABLE IS PRINTED AT THE INTEGRATION POINTS FOR ELEMENT TYPE CPS4 AND ELEMENT SET A"
+    titles = "ELEMENT  PT FOOT-  S11  S22  S12\n NOTE"
+    text = f"S T E P 1\nINCREMENT 1 SUMMARY\n{heading}\n\n{titles}\n\n{rows}\n MAXIMUM 1\nTHE ANALYSIS HAS BEEN COMPLETED\n"
+    assert len(fc.read_stress(path := write("whole.dat", text))) == 4
+    assert_survives(("stress", path))
+
+
 def test_decks(data, write):
     real = smallest((data / "abaqus").glob("ferrite/*.inp"), 1) + smallest((data / "abaqus").glob("fembook/*.inp"), 1)
     assert_survives(("stress", write("bar.inp", BAR)), ("model", FOLDER / "lug.inp"), *(("model", own) for own in real))
