@@ -38,8 +38,9 @@ def test_a_printed_table_with_a_whole_tensor(write):
     )
     heading = "THE FOLLOWING TABLE IS PRINTED AT THE INTEGRATION POINTS FOR ELEMENT TYPE CPS4 AND ELEMENT SET A"
     titles = "ELEMENT  PT FOOT-  S11  S22  S12\n NOTE"
-    text = f"S T E P 1\nINCREMENT 1 SUMMARY\n{heading}\n\n{titles}\n\n{rows}\n MAXIMUM 1\nTHE ANALYSIS HAS BEEN COMPLETED\n"
-    assert len(fc.read_stress(path := write("whole.dat", text))) == 4
+    end = " MAXIMUM 1\nTHE ANALYSIS HAS BEEN COMPLETED\n"
+    path = write("whole.dat", f"S T E P 1\nINCREMENT 1 SUMMARY\n{heading}\n\n{titles}\n\n{rows}\n{end}")
+    assert len(fc.read_stress(path)) == 4
     assert_survives(("stress", path))
 
 
