@@ -61,9 +61,12 @@ class State:
 
 
 def grow_damage(
-    law: DamageLaw, effective_stress: Callable[[FloatArray | None], FloatArray], jumps: int | None
+    law: DamageLaw, effective_stress: Callable[[FloatArray | None], FloatArray], jumps: int | None, uncoupled: float
 ) -> tuple[State, Rates, FloatArray]:
-    """The last state and rates, and rows of the cycle and the largest damage. ``jumps`` is None for adaptive ones."""
+    """The last state and rates, and rows of the cycle and the largest damage.
+
+    ``jumps`` fixed jumps make the finite life ``uncoupled``; None gives adaptive ones.
+    """
 
     def rates_in(state: State, floor: float) -> Rates:
         cycles = law.cycles(effective_stress(state.damage) if state.damage.any() else sound)
@@ -74,16 +77,15 @@ def grow_damage(
     state = State(law, 0.0, np.zeros(len(sound)), np.zeros(len(sound)), np.full(len(sound), np.inf))
     floor = _SMALLEST_STEP / 4 if jumps is None else 0.25 / jumps
     rates, step, history = rates_in(state, floor), _LARGEST_STEP, [(0.0, 0.0)]
-    length = law.lives(sound)[1].min() / (jumps or 1)
-    if length < math.inf and jumps is None:
+    if jumps is None:
         # Nothing softens before the first incubation ends.
         state = state.at(state.starts(rates).min(), rates)
         history.append((state.cycle, 0.0))
     with progress("Growing the damage", law.Dc) as advance:
-        while not state.has_failed and (failure := state.ends(rates).min()) < math.inf and length < math.inf:
+        while not state.has_failed and (failure := state.ends(rates).min()) < math.inf:
             if len(history) > _MOST_JUMPS:
                 raise FatigueError(f"no point has failed after {_MOST_JUMPS:,} jumps; use adaptive or fewer jumps")
-            end = state.ends(rates, step).min() if jumps is None else min(state.cycle + length, failure)
+            end = state.ends(rates, step).min() if jumps is None else min(state.cycle + uncoupled / jumps, failure)
             after = state.at(end, rates)
             if end == failure:
                 after = _failed(after, int(state.ends(rates).argmin()))

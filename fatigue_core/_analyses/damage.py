@@ -35,8 +35,8 @@ def _law(job: DamageJob) -> DamageLaw:
 
 def damage_lives_at(job: DamageJob, stress: FloatArray) -> FloatArray:
     law = _law(job)
-    warn_of_range(job, math.inf, peak_stress(law.cycles(stress), job.material))
-    return law.lives(stress)[1]
+    warn_of_range(job, math.inf, peak_stress(cycles := law.cycles(stress), job.material))
+    return law.lives(cycles)[1]
 
 
 def analyse_damage(job: DamageJob, workspace: Path | None) -> Findings:
@@ -44,7 +44,7 @@ def analyse_damage(job: DamageJob, workspace: Path | None) -> Findings:
     law, coupled = _law(job), job.method.coupled
     with open_ledger():
         # A trial finds a missing property before a long read or solve.
-        remembered("damage trial", lambda: law.lives(np.eye(1, 6)))
+        remembered("damage trial", lambda: law.lives(law.cycles(np.eye(1, 6))))
     models: list[NamedModel | None]
     if coupled:
         softened = remembered("softened", lambda: SoftenedModel.of(job.source))
@@ -78,8 +78,8 @@ def _uncoupled(law: DamageLaw, points: StressField) -> tuple[dict[str, FloatArra
     incubation, life = np.empty((2, len(points)))
 
     def evaluate(chunk: slice) -> float:
-        incubation[chunk], life[chunk] = law.lives(points.stress[chunk])
-        return peak_stress(law.cycles(points.stress[chunk]), law.material)
+        incubation[chunk], life[chunk] = law.lives(cycles := law.cycles(points.stress[chunk]))
+        return peak_stress(cycles, law.material)
 
     peak = max(map_chunks(evaluate, len(points), "Computing lives", _chunk_size(law)))
     return {"life": life, "incubation": incubation}, peak
@@ -102,7 +102,7 @@ def _coupled(job: DamageJob, law: DamageLaw, softened: SoftenedModel, uncoupled:
 
     softened.compare_with(job.material)
     jumps = None if job.method.jumps == "adaptive" else int(job.method.jumps)
-    state, rates, history = grow_damage(law, softened.effective_stress, jumps)
+    state, rates, history = grow_damage(law, softened.effective_stress, jumps, uncoupled)
     if not state.has_failed:
         warn("The damage arrested: softening unloaded the damaged points to below the fatigue limit.")
     life = np.where(state.damage >= law.Dc * (1 - 1e-9), state.cycle, state.ends(rates))

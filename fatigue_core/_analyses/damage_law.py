@@ -54,11 +54,10 @@ class DamageLaw:
         return np.minimum(rates, _INSTANT)
 
     def _checked(self, values: Any, cycle: Cycle) -> FloatArray:
-        return np.asarray(checked_values(self.named, values, cycle.stress, at_least=0))
+        return checked_values(self.named, values, cycle.stress, at_least=0)
 
-    def lives(self, stress: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def lives(self, cycles: list[Cycle]) -> tuple[FloatArray, FloatArray]:
         """The cycles to the start of damage, and to failure."""
-        cycles = self.cycles(stress)
         ends = (end for _, _, _, end in self._stages(cycles))
         onset = life = next(ends)
         for life in ends:  # noqa: B007

@@ -3,8 +3,10 @@
 import math
 
 from .._arrays import FloatArray
+from .._context import setting
 from .._ledger import warn
 from .._progress import hiding_progress
+from .._workers import Resources, resources
 from .loadings import Loading, OnPlanes
 from .sweep import sweep
 
@@ -30,8 +32,10 @@ def load_factor(loading: Loading, cases: FloatArray, worst: int, target: float) 
         return low
 
     with hiding_progress():
-        # The worst point at the job's own load nearly always decides, and one sweep proves it.
-        factor = bisected(cases[worst : worst + 1], 1.0)
+        # The worst point at the job's own load nearly always decides, and one sweep proves it. One point
+        # is not worth a cluster.
+        with setting(resources, Resources()):
+            factor = bisected(cases[worst : worst + 1], 1.0)
         if len(rest := cases if factor is None else falling_short(factor, cases)):
             factor = bisected(rest, factor or 1.0)
     if factor is None:

@@ -56,10 +56,10 @@ class ResultsFile(FrameOptions):
         return path.suffix.lower() in (".fil", ".fin")
 
     def read_mesh(self, path: Path) -> Mesh | None:
-        return _mesh_in(path)
+        return _contents(path)[1]
 
     def read(self, path: Path) -> StressField:
-        records = _split(path)
+        records, mesh = _contents(path)
         stresses, headers = records.with_key(_STRESS), records.with_key(_POINT_HEADER)
         openings = records.with_key(_INCREMENT_START, _MODE)
         if not len(stresses):
@@ -81,7 +81,6 @@ class ResultsFile(FrameOptions):
             raise FatigueError("the file holds only rebar stresses; request S at the integration points")
         position = pick_position(present, self.position)
         wanted = codes == present[position]
-        mesh = _mesh_in(path)
         if mesh and len(_instances_named(mesh)) > 1:
             warn("A .fil file numbers an assembly's elements afresh. The job's .dat maps them to instances and labels.")
         field = _field(records, stresses[wanted], headers[wanted], position, mesh)
@@ -90,6 +89,10 @@ class ResultsFile(FrameOptions):
 
 
 @once_per_file
+def _contents(path: Path) -> tuple[_Records, Mesh | None]:
+    return (records := _split(path)), _mesh(records)
+
+
 def _split(path: Path) -> _Records:
     from ._fil_scan import LINE, join_lines, split_records
 
@@ -167,9 +170,7 @@ def _point_coordinates(records: _Records, headers: IntArray) -> Any:
     return records.attributes(own, int(records.sizes[own].min().clip(1, 3)))
 
 
-@once_per_file
-def _mesh_in(path: Path) -> Mesh | None:
-    records = _split(path)
+def _mesh(records: _Records) -> Mesh | None:
     nodes, elements = records.with_key(_NODE), records.with_key(_ELEMENT)
     if not (len(nodes) and len(elements)):
         return None

@@ -10,12 +10,11 @@ from fatigue_core.toolkit import FloatArray
 
 from .._process import work_folder
 from ..deck._write import Dialect, number
+from ..embedded._elements import HOURGLASS_SHARE
 from ._bridge import load
 from ._odb import OdbSource
 
 _HOURGLASS_TYPES = ("CPS4R", "CPE4R", "CAX4R", "C3D8R")
-_HOURGLASS_SHARE = 0.005
-"""Of the shear modulus: Abaqus's default, which it cannot work out for a user material."""
 
 
 def cycling_dialect(model: fe.Model, constants: Sequence[float], jump: float, increments: int) -> Dialect:
@@ -25,7 +24,8 @@ def cycling_dialect(model: fe.Model, constants: Sequence[float], jump: float, in
     def material_for(E: float, nu: float) -> tuple[str, str]:
         values = [number(value) for value in (E, nu, *constants)]
         lines = "".join(", ".join(values[at : at + 8]) + "\n" for at in range(0, len(values), 8))
-        hourglass = f"*HOURGLASS STIFFNESS\n{number(_HOURGLASS_SHARE * E / (2 + 2 * nu))}\n"
+        # Abaqus cannot work out its default for a user material.
+        hourglass = f"*HOURGLASS STIFFNESS\n{number(HOURGLASS_SHARE * E / (2 + 2 * nu))}\n"
         return f"*DEPVAR\n4\n*USER MATERIAL, CONSTANTS={len(values)}\n{lines}", hourglass * reduced
 
     cycling = (
