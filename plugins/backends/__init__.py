@@ -80,8 +80,8 @@ def fatigue_writers() -> dict[str, Deferred]:
 @hookimpl
 def fatigue_job_formats() -> dict[str, Deferred]:
     return {
-        "crack-script": Deferred(".abaqus._crack_script:CrackScript"),
-        "life-script": Deferred(".abaqus._life_script:LifeScript"),
+        "crack-script": Deferred(".abaqus._crack_script:CrackScript", (".py",)),
+        "life-script": Deferred(".abaqus._life_script:LifeScript", (".py",)),
     }
 
 

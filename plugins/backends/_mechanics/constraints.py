@@ -54,9 +54,10 @@ class Freedoms:
         """The square sparse matrix whose rows are ``dependent``."""
         from scipy.sparse import csr_array
 
-        rows = as_rows(self.dependent.values(), len(self.active)).tocoo()
-        places = np.fromiter(self.dependent, np.int64, len(self.dependent))[rows.row], rows.col
-        return csr_array((rows.data, places), (len(self.active),) * 2)
+        dofs, size = sorted(self.dependent), len(self.active)
+        rows, starts = as_rows([self.dependent[dof] for dof in dofs], size), np.zeros(size + 1, np.int64)
+        starts[np.array(dofs, np.int64) + 1] = np.diff(rows.indptr)
+        return csr_array((rows.data, rows.indices, np.cumsum(starts)), (size, size))
 
 
 def as_rows(equations: Collection[Terms], size: int) -> Any:

@@ -100,24 +100,29 @@ def _idle_supports(
 
 def _restraints(model: fe.Model, freedoms: Freedoms, gaps: Gaps, of_bodies: Any) -> Any:
     """Sparse rows that an open motion leaves at zero. Dependent freedoms outside the bodies are substituted."""
-    from scipy.sparse import diags_array, vstack
+    from scipy.sparse import csr_array, vstack
 
-    follow, is_dependent = freedoms.following(), np.zeros(len(of_bodies), bool)
+    size, follow = len(of_bodies), freedoms.following()
+    is_dependent = np.zeros(size, bool)
     is_dependent[list(freedoms.dependent)] = True
     bound = np.flatnonzero(of_bodies & (is_dependent | ~np.isnan(freedoms.prescribed)))
-    own = diags_array(np.ones(len(of_bodies)), format="csr")[bound] - follow[bound]
-    links = as_rows([*gaps.terms(), *spring_terms(model)], len(of_bodies))
-    outside = links @ diags_array((is_dependent & ~of_bodies).astype(float))
+    own = csr_array((np.ones(len(bound)), bound, np.arange(len(bound) + 1)), (len(bound), size)) - follow[bound]
+    if not (terms := [*gaps.terms(), *spring_terms(model)]):
+        return own
+    links = as_rows(terms, size)
+    outside = csr_array(
+        (links.data * (is_dependent & ~of_bodies)[links.indices], links.indices, links.indptr), links.shape
+    )
     return vstack([own, links - outside + outside @ follow])
 
 
 def _gram(matrix: Any, rigid: int) -> FloatArray:
     """AᵀA. Many loose freedoms, as at the ends of springs, are condensed out of it."""
+    if matrix.shape[1] - rigid <= _MOST_DENSE:
+        return (matrix.T @ matrix).toarray()
     from scipy.sparse import diags_array
     from scipy.sparse.linalg import splu
 
-    if matrix.shape[1] - rigid <= _MOST_DENSE:
-        return (matrix.T @ matrix).toarray()
     bodies, loose = matrix[:, :rigid], matrix[:, rigid:]
     inner = loose.T @ loose
     factors = splu((inner + diags_array(1e-12 * inner.diagonal() + 1e-30)).tocsc())

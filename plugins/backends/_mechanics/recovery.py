@@ -14,12 +14,12 @@ from .shapes import extrapolation, rule_with, shape
 
 def point_field(mesh: Mesh, elements: IntArray, points: IntArray, stress: FloatArray) -> StressField:
     """A field at integration points, given element by element."""
-    coordinates = mesh.centroids[elements]
+    coordinates = mesh.centroids.take(elements, axis=0)
     for block, rows, places, rule in _by_rule(mesh, elements):
         if rule is not None:
-            coordinates[places] = (
-                shape(block.shape, block.nodes.shape[1]).values(rule) @ mesh.coordinates[block.nodes[rows]]
-            )
+            values, nodes = shape(block.shape, block.nodes.shape[1]).values(rule), block.nodes.take(rows, axis=0)
+            for own, given in zip(coordinates.T, mesh.coordinates.T, strict=True):
+                own[places] = given[nodes] @ values.T
     named = any(block.instance for block in mesh.blocks)
     return StressField(
         stress,

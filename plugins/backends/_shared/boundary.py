@@ -1,6 +1,7 @@
 """The outside of a mesh."""
 
 import re
+from itertools import pairwise
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -40,16 +41,22 @@ _found: WeakKeyDictionary[ElementBlock, tuple[tuple[ElementBlock, ...], list[Sid
 
 def unshared(corners: IntArray) -> Any:
     """Which rows hold a set of nodes that no other row does. A row may repeat a node."""
-    keys = np.sort(corners, axis=1)
-    keys[:, 1:][keys[:, 1:] == keys[:, :-1]] = -1
-    keys.sort(axis=1)
+    keys = _sorted(list(corners.T))
+    keys = _sorted([keys[0], *(np.where(own == before, -1, own) for before, own in pairwise(keys))])
     # Two nodes in one number halve the passes of the sort.
-    packed = (keys[:, ::2] + 1) * (keys.max(initial=0) + 2) + keys[:, 1::2]
-    order = np.lexsort(packed.T)
-    twin = (packed[order[1:]] == packed[order[:-1]]).all(axis=1)
-    alone = np.ones(len(keys), bool)
+    packed = [(low + 1) * (corners.max(initial=0) + 2) + high for low, high in zip(keys[::2], keys[1::2], strict=True)]
+    order = np.argsort(packed[0]) if len(packed) == 1 else np.lexsort(packed)
+    twin = np.logical_and.reduce([np.diff(own[order]) == 0 for own in packed])
+    alone = np.ones(len(corners), bool)
     alone[order[1:][twin]] = alone[order[:-1][twin]] = False
     return alone
+
+
+def _sorted(columns: list[IntArray]) -> list[IntArray]:
+    """Each row of two or four columns. NumPy's sort is slow over rows so short."""
+    for a, b in ((0, 1), (2, 3), (0, 2), (1, 3), (1, 2))[: 1 if len(columns) == 2 else 5]:
+        columns[a], columns[b] = np.minimum(columns[a], columns[b]), np.maximum(columns[a], columns[b])
+    return columns
 
 
 def side_corners(block: ElementBlock, side: list[int]) -> list[int]:
@@ -77,9 +84,11 @@ def _outer_sides(mesh: Mesh) -> list[Sides]:
     found = []
     for shapes, fewest in ((SOLID_SHAPES, 3), (FLAT_SHAPES, 2)):
         if sides := [(own, first, side) for own, first in _numbered(mesh) if own.shape in shapes for side in own.sides]:
-            corners = np.concatenate([block.nodes[:, side_corners(block, side)] for block, _, side in sides])
+            width = 2 if shapes is FLAT_SHAPES else 4
+            corners = np.concatenate([block.nodes[:, side_corners(block, side)[:width]] for block, _, side in sides])
             # A collapsed element has sides of no size, which may lie inside.
-            outer = unshared(corners) & ((corners != np.roll(corners, 1, axis=1)).sum(axis=1) >= fewest)
+            outer = unshared(corners)
+            outer[outer] = (corners[outer] != np.roll(corners[outer], 1, axis=1)).sum(axis=1) >= fewest
             ends = np.cumsum([len(block.labels) for block, _, _ in sides])
             for (block, first, side), own in zip(sides, np.split(outer, ends[:-1]), strict=True):
                 count = len(set(side_corners(block, side)))

@@ -1,14 +1,12 @@
-"""Compiled scanning of text. Import this only where it is used: it loads numba."""
+"""Compiled scanning of text."""
 
-from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-from fatigue_core.toolkit import kernel
+from .._shared.loops import loop
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 SKIP, NUMBER, TEXT = 0, 1, 2
 SPAN = 4096
 """A text field is stored as start * SPAN + length."""
@@ -22,12 +20,7 @@ _POWER_HEADS = np.array([float(power) for power in _exact_powers])
 _POWER_TAILS = np.array([float(power - Fraction(float(power))) for power in _exact_powers])
 
 
-def _scanner(function: Function) -> Function:
-    # These allocate nothing, and counting references to the text on every call took a third of their time.
-    return kernel(function, _nrt=False)
-
-
-@_scanner
+@loop
 def _scaled(digits: int, power: int) -> float:
     """digits * 10**power, rounded as ``float()`` would round it."""
     if digits < 2**53 and -22 <= power <= 22:
@@ -44,7 +37,7 @@ def _scaled(digits: int, power: int) -> float:
     return a * b + (error + a * _POWER_TAILS[_MAX_POWER + power] + (digits - np.int64(a)) * b)
 
 
-@_scanner
+@loop
 def _more_digits(data: Any, at: int, end: int, digits: int) -> tuple[int, int, int]:
     """``digits`` extended by those at ``at``, how many did not fit in 64 bits, and the position after them."""
     dropped = 0
@@ -60,7 +53,7 @@ def _more_digits(data: Any, at: int, end: int, digits: int) -> tuple[int, int, i
     return digits, dropped, at
 
 
-@_scanner
+@loop
 def parse_number(data: Any, at: int, end: int, decimal: int) -> tuple[float, int]:
     """The number that starts at ``at`` and the position after it, which is −1 if there is none."""
     if at >= end:
@@ -91,7 +84,7 @@ def parse_number(data: Any, at: int, end: int, decimal: int) -> tuple[float, int
     return value * (1 - 2 * negative), at
 
 
-@_scanner
+@loop
 def _after_blanks(data: Any, at: int, end: int, delimiter: int) -> int:
     while at < end:
         byte = data[np.uint64(at)]
@@ -101,7 +94,7 @@ def _after_blanks(data: Any, at: int, end: int, delimiter: int) -> int:
     return at
 
 
-@_scanner
+@loop
 def _field_end(data: Any, at: int, end: int, delimiter: int) -> int:
     """Where the field that starts at ``at`` ends, or −1 if its quote is left open."""
     quoted = at < end and data[at] == _QUOTE
@@ -115,7 +108,7 @@ def _field_end(data: Any, at: int, end: int, delimiter: int) -> int:
     return -1 if inside else at
 
 
-@_scanner
+@loop
 def _text_span(data: Any, start: int, length: int, recent: Any) -> int:
     """The span of an equal, recent field if there is one, so that few distinct spans need decoding."""
     for span in recent[1:]:
@@ -130,7 +123,7 @@ def _text_span(data: Any, start: int, length: int, recent: Any) -> int:
     return start * SPAN + length
 
 
-@_scanner
+@loop
 def scan_rows(
     data: Any,
     at: int,
@@ -190,7 +183,7 @@ def scan_rows(
     return row, at
 
 
-@_scanner
+@loop
 def scan_fields(data: Any, at: int, end: int, values: Any, counts: Any, starts: Any) -> tuple[int, int, int]:
     """Read a deck's lines of comma-separated numbers, of any length. An empty field gives NaN.
 

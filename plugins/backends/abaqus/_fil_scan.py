@@ -1,21 +1,24 @@
-"""Compiled splitting of an ASCII .fil file into records. Import this only where it is used: it loads numba."""
+"""Compiled splitting of an ASCII .fil file into records."""
 
 from typing import Any
 
 import numpy as np
 
-from fatigue_core.toolkit import kernel
-
+from .._shared.loops import loop
 from .._text.scan import parse_number
 
 _STAR, _SPACE, _NEWLINE, _POINT, _ZERO, _INTEGER, _FLOAT, _SINGLE, _TEXT = b"* \n.0IDEA"
 LINE = 80
 
 
-@kernel
 def join_lines(data: Any, lines: int) -> Any:
     """The text without its line breaks. An editor may have trimmed or added trailing blanks; that is undone."""
     joined = np.empty(len(data) + LINE * lines, np.uint8)
+    return joined[: _join(data, joined)]
+
+
+@loop
+def _join(data: Any, joined: Any) -> int:
     size, column = 0, 0
     for byte in data:
         if byte != _NEWLINE:
@@ -26,17 +29,22 @@ def join_lines(data: Any, lines: int) -> Any:
             while column > LINE and joined[size - 1] == _SPACE:
                 size, column = size - 1, column - 1
             padding = LINE - column if 0 < column < LINE else 0
-            joined[size : size + padding] = _SPACE
+            for at in range(size, size + padding):
+                joined[at] = _SPACE
             size, column = size + padding, 0
-    return joined[:size]
+    return size
 
 
-@kernel
 def split_records(text: Any) -> tuple[Any, Any, int]:
     """All items as floats (for text, its offset), the first item of each record, and where a fault is, or −1."""
-    end = len(text)
-    items, records = np.empty(end // 4 + 1), np.empty(end // 9 + 2, np.int64)
-    item, record, at = 0, 0, 0
+    items, records = np.empty(len(text) // 4 + 1), np.empty(len(text) // 9 + 2, np.int64)
+    item, record, fault = _split(text, items, records)
+    return items[:item], records[: record + 1], fault
+
+
+@loop
+def _split(text: Any, items: Any, records: Any) -> tuple[int, int, int]:
+    item, record, at, end = 0, 0, 0, len(text)
     while at < end:
         mark = text[at]
         if mark == _SPACE:
@@ -74,4 +82,4 @@ def split_records(text: Any) -> tuple[Any, Any, int]:
         item += 1
         at = stop
     records[record] = item
-    return items[:item], records[: record + 1], at if at < end else -1
+    return item, record, at if at < end else -1

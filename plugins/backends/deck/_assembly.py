@@ -187,7 +187,7 @@ def _sections(assembly: Assembly) -> tuple[IntArray, dict[str, IntArray]]:
             layers = [line.text(2).upper() for line in card.lines()] if "COMPOSITE" in card.options else []
             for name in filter(None, [card.option("MATERIAL"), *layers]):
                 materials.setdefault(name, []).append(sectioned[-1])
-    joined = {name: np.unique(np.concatenate(parts)) for name, parts in materials.items()}
+    joined = {name: np.flatnonzero(np.bincount(np.concatenate(parts))) for name, parts in materials.items()}
     return np.concatenate(sectioned), {name: members for name, members in joined.items() if len(members)}
 
 

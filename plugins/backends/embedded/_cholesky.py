@@ -1,4 +1,4 @@
-"""Supernodal sparse Cholesky factorisation, A = RᵀR. Import this only where it is used: it loads numba.
+"""Supernodal sparse Cholesky factorisation, A = RᵀR.
 
 SciPy has only SuperLU, which ignores symmetry and is many times slower on these matrices; CHOLMOD is GPL.
 Unknowns of equal rank form a supernode: a dense panel of R with one row for each of them.
@@ -14,7 +14,7 @@ import numpy as np
 
 from fatigue_core.toolkit import FloatArray, IntArray
 
-from .._shared.loops import inner_loop, loop
+from .._shared.loops import loop
 from ._banded import NotPositiveError
 from ._halves import eliminated
 
@@ -150,7 +150,7 @@ def _list_columns(
     return True
 
 
-@inner_loop
+@loop
 def _sort(values: Any, start: int, end: int) -> None:
     """Shell's method: numba's own sort takes over a second to compile."""
     gap = end - start
@@ -181,7 +181,7 @@ def _subtract_products(values: Any, panel: int, width: int, rows: int, column: i
             target[out + j] -= fa * values[a + j]
 
 
-_subtract_products = inner_loop(_subtract_products, fastmath={"contract"})
+_subtract_products = loop(_subtract_products, fastmath={"contract"})
 
 
 @loop

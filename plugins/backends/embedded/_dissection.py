@@ -1,4 +1,4 @@
-"""A fill-reducing order for a mesh, by nested dissection. Import this only where it is used: it loads numba."""
+"""A fill-reducing order for a mesh, by nested dissection."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ import numpy as np
 from fatigue_core import Mesh
 from fatigue_core.toolkit import IntArray
 
-from .._shared.loops import inner_loop, loop
+from .._shared.loops import loop
 
 _LEAF_NODES = 12
 # Slightly off the axes, so that a row of a regular grid is split in order and not by rounding noise.
@@ -62,7 +62,7 @@ def _dissect(
                     lowest[node] = leaf
 
 
-@inner_loop
+@loop
 def _split(order: Any, keys: Any, heights: Any, direction: Any, start: int, middle: int, end: int) -> None:
     """Hoare's selection: put the elements of smaller height before ``middle``."""
     for at in range(start, end):
@@ -82,7 +82,7 @@ def _split(order: Any, keys: Any, heights: Any, direction: Any, start: int, midd
         low, high = left if right < middle else low, right if middle < left else high
 
 
-@inner_loop
+@loop
 def _count_shared(nodes: Any, order: Any, marks: Any, stamp: int, start: int, middle: int, end: int) -> int:
     shared = 0
     for at in range(start, end):

@@ -38,10 +38,13 @@ class Elements:
 
     def stress(self, displacements: FloatArray) -> FloatArray:
         """(m, q, 4) from (m, 2k)."""
-        strain = self.strain @ displacements[:, None, :, None]
+        strain = np.einsum("mqik,mk->mqi", self.strain, displacements)
         if self.heat is not None:
-            strain[:, :, :3] -= self.heat[..., None, None]
-        return (self.elasticity @ strain)[..., 0]
+            strain[:, :, :3] -= self.heat[..., None]
+        if self.elasticity.shape[1] == 1:
+            # It is symmetric; and one product serves all of an element's points.
+            return strain @ self.elasticity[:, 0]
+        return (self.elasticity @ strain[..., None])[..., 0]
 
     def forces(self, stress: FloatArray) -> FloatArray:
         """(m, 2k): what the nodes must exert to hold this stress."""
@@ -101,7 +104,9 @@ def _gradients(geometry: FloatArray, slopes: FloatArray, places: FloatArray) -> 
     (xu, yu), (xv, yv) = ((places[..., 0] @ row.T, places[..., 1] @ row.T) for row in geometry.transpose(1, 0, 2))
     size = xu * yv - yu * xv
     inverse = np.stack([yv, -yu, -xv, xu], axis=2) / np.where(size == 0, 1, size)[..., None]
-    return inverse.reshape(*size.shape, 2, 2) @ slopes, size
+    # One product for each point, over all the elements: NumPy is slow over many small ones.
+    by_point = inverse.transpose(1, 0, 2).reshape(size.shape[1], -1, 2) @ slopes
+    return by_point.reshape(*size.shape[::-1], 2, -1).transpose(1, 0, 2, 3), size
 
 
 def _strain_matrix(gradients: FloatArray) -> FloatArray:

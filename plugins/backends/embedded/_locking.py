@@ -1,6 +1,7 @@
 """Noticing that linear elements resist bending with a shear that is not there."""
 
 import re
+from functools import reduce
 from typing import Any
 
 import attrs
@@ -26,7 +27,7 @@ def warn_of_locking(materials: Materials, displacements: FloatArray, response: R
     if not any(_LOCKING.fullmatch(own.type.upper()) for own in model.mesh.blocks):
         return
     peaks = np.zeros(len(model.mesh.element_labels))
-    np.maximum.at(peaks, response.elements, np.abs(response.stress).max(axis=1))
+    np.maximum.at(peaks, response.elements, reduce(np.maximum, np.abs(response.stress).T))
     # A model that only moves has no stress but what rounding leaves.
     noise = _NOISE * model.per_element("E").min() * np.abs(displacements[:, :3]).max() / np.ptp(model.mesh.coordinates)
     hot = np.flatnonzero(peaks > max(_HOT * peaks.max(), noise))

@@ -1,4 +1,4 @@
-"""Assembling TᵀKT in one pass. Import this only where it is used: it loads numba."""
+"""Assembling TᵀKT in one pass."""
 
 from typing import Any
 

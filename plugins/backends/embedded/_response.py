@@ -9,6 +9,7 @@ from fatigue_core import FatigueError, fe
 from fatigue_core.toolkit import FloatArray, IntArray, warn
 
 from .._mechanics.checks import Problem
+from .._mechanics.constraints import as_rows
 from .._mechanics.loads import is_axisymmetric, is_plane
 
 _MOST_HOURGLASS_ENERGY = 0.05
@@ -79,8 +80,6 @@ def reactions(problem: Problem, displacements: FloatArray, forces: FloatArray, h
 
     ``heated`` are those that the temperatures alone give.
     """
-    from scipy.sparse import csr_array
-
     freedoms, (stretching, at_rest, stiffness) = problem.freedoms, springs_of(problem.model)
     expand, given, free = freedoms.expansion()
     pulls = stiffness * (stretching @ displacements.ravel() - at_rest)
@@ -106,20 +105,17 @@ def reactions(problem: Problem, displacements: FloatArray, forces: FloatArray, h
         if not error < _WRONG:
             raise FatigueError(words)
         warn(words + ".")
-    entries = [
-        (row, *term)
-        for row, (dof, terms) in enumerate(freedoms.dependent.items())
-        for term in (*terms.items(), (dof, -1.0))
-    ]
-    rows, columns, weights = np.reshape(entries, (-1, 3)).T
-    ties = csr_array((weights, (rows.astype(int), columns.astype(int))), (len(freedoms.dependent), len(lacking)))
+    ties = as_rows([terms | {dof: -1.0} for dof, terms in freedoms.dependent.items()], len(lacking))
+    grounded = _is_grounded(ties)
     # What ties nodes to each other passes its force on. What a translation would strain ties them to the ground.
-    lacking += (lacking[list(freedoms.dependent)] * ~_is_grounded(ties)) @ ties
+    lacking += (lacking[list(freedoms.dependent)] * ~grounded) @ ties
     supported = ~np.isnan(freedoms.prescribed)
-    supported[ties[_is_grounded(ties)].indices] = True
+    supported[ties.indices[grounded.repeat(np.diff(ties.indptr))]] = True
     return (lacking * supported - (pulls * _is_grounded(stretching)) @ stretching).reshape(-1, 6)
 
 
 def _is_grounded(rows: Any) -> Any:
-    translations = np.tile(np.eye(6, 3), (rows.shape[1] // 6, 1)) if rows.shape[0] else np.zeros((rows.shape[1], 3))
-    return np.abs(rows @ translations).sum(axis=1) > 1e-6 * (abs(rows) @ translations).sum(axis=1)
+    count = rows.shape[0]
+    slots = 6 * np.arange(count).repeat(np.diff(rows.indptr)) + rows.indices % 6
+    net, gross = (np.bincount(slots, own, 6 * count).reshape(-1, 6)[:, :3] for own in (rows.data, np.abs(rows.data)))
+    return np.abs(net).sum(axis=1) > 1e-6 * gross.sum(axis=1)

@@ -37,17 +37,14 @@ class Stiffness:
     def of(cls, elements: Iterable[tuple[IntArray, FloatArray]], size: int) -> "Stiffness":
         from scipy.sparse import csr_array
 
-        parts = [
-            (
-                matrices.ravel(),
-                np.tile(dofs.astype(np.int32), dofs.shape[1]).ravel(),
-                dofs.ravel(),
-                np.full(dofs.size, dofs.shape[1]),
-            )
-            for dofs, matrices in elements
-        ]
-        values, columns, targets, lengths = (np.concatenate(column) for column in zip(*parts, strict=True))
-        starts = np.r_[0, np.cumsum(lengths)].astype(np.int32)
+        parts = list(elements)
+        values = np.concatenate([matrices.ravel() for _, matrices in parts])
+        targets = np.concatenate([dofs.ravel() for dofs, _ in parts])
+        lengths = np.repeat([dofs.shape[1] for dofs, _ in parts], [dofs.size for dofs, _ in parts])
+        columns, starts = np.empty(len(values), np.int32), np.r_[0, np.cumsum(lengths)].astype(np.int32)
+        ends = np.cumsum([matrices.size for _, matrices in parts])
+        for (dofs, matrices), own in zip(parts, np.split(columns, ends[:-1]), strict=True):
+            own.reshape(matrices.shape)[:] = dofs[:, None]
         return cls(csr_array((values, columns, starts), (len(targets), size)), targets)
 
     def times(self, displacements: FloatArray) -> FloatArray:
@@ -134,7 +131,8 @@ def _factorised(problem: Problem, stiffness: Stiffness) -> tuple[Callable[[Float
             ranking = beside.submit(node_ranks, problem.model.mesh)
         if thread_count() == 1:
             beside.shutdown()
-        matrix, forces = stiffness.reduced(expand), expand.T @ (problem.loads.ravel() - stiffness.times(given))
+        matrix = stiffness.reduced(expand)
+        forces = expand.T @ (problem.loads.ravel() - (stiffness.times(given) if given.any() else 0))
     scale = np.sqrt(np.r_[matrix.diagonal().clip(0), np.zeros(multipliers)])
     attempts: list[Callable[[], Any]] = [partial(Band.of, matrix)]
     if dissected:

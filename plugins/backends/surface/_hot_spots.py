@@ -69,11 +69,12 @@ def _nearest_links(places: FloatArray) -> Any:
 def _peaks(candidates: Any, links: Any, severity: FloatArray) -> list[int]:
     """``candidates`` are point indices, worst first; ``links`` pairs positions in that list."""
     values = severity[candidates]
-    better, worse = links.min(axis=0), links.max(axis=0)
+    links = links[:, links[0] != links[1]]
+    better, worse = np.minimum(*links), np.maximum(*links)
     # In this order, the links above any level are the first so many.
-    pairs = np.column_stack([better, worse])[np.argsort(worse, kind="stable")]
+    pairs = np.column_stack([better, worse])[np.argsort(worse)]
     open_peaks = np.ones(len(candidates), bool)
-    open_peaks[worse[worse != better]] = False
+    open_peaks[worse] = False
     found: list[int] = []
     for _ in range(25 * MOST_HOT_SPOTS):
         peak = int(open_peaks.argmax())

@@ -120,11 +120,11 @@ def point_groups(field: StressField, mesh: Mesh, owners: IntArray, region: IntAr
     """Like elements: their nodes (m, k), points (m, q), and the matrix (k, q) that extrapolates, if there is one."""
     numbers = np.ones(len(field), np.int64) if field.integration_point is None else field.integration_point
     keys = owners * (region.max() + 1) + region
-    order = np.lexsort((numbers, keys))
+    order = np.argsort(keys * (np.ptp(numbers) + 1) + numbers, kind="stable")
     starts = np.flatnonzero(np.r_[True, np.diff(keys[order]) != 0])
     counts = np.diff(starts, append=len(order))
     for block, places, rows in mesh.by_block(owners[order[starts]]):
-        for count in np.unique(counts[places]).tolist():
+        for count in np.flatnonzero(np.bincount(counts[places])).tolist():
             own = counts[places] == count
             points = order[starts[places[own], None] + np.arange(count)]
             rule = rule_with(block.shape, count) if count > 2 and block.nodes.shape[1] not in (9, 27) else None

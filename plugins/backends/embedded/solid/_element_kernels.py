@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._shared.loops import inner_loop, loop
+from ..._shared.loops import loop
 
 
 def gradients_of(geometry: Any, slopes: Any, places: Any) -> tuple[Any, Any]:
@@ -68,12 +68,12 @@ def _list_neighbours(starts: Any, members: Any, first: Any, touching: Any, marks
         rows[node + 1] = size
 
 
-@inner_loop
+@loop
 def _triple(array: Any, i: int, j: int, k: int) -> tuple[float, float, float]:
     return array[i, j, k, 0], array[i, j, k, 1], array[i, j, k, 2]
 
 
-@inner_loop
+@loop
 def _add_triple(blocks: Any, at: int, first: Any, x: float, y: float, z: float) -> None:
     blocks[at, first] += x
     blocks[at, first + 1] += y

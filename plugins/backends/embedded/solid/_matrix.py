@@ -10,7 +10,7 @@ from scipy.sparse import bsr_array
 
 from fatigue_core.toolkit import FloatArray, thread_count
 
-from ..._shared.loops import inner_loop, loop
+from ..._shared.loops import loop
 
 _EYE = np.eye(3)
 _WORTH_SPLITTING = 150_000
@@ -104,12 +104,8 @@ def _compiled(function: Any) -> Any:
     return loop(function, fastmath={"contract", "reassoc"})
 
 
-def _inner(function: Any) -> Any:
-    return inner_loop(function, fastmath={"contract", "reassoc"})
-
-
 # Unsigned indices spare the check for negative ones.
-@_inner
+@_compiled
 def _gathered(
     columns: Any, blocks: Any, start: int, end: int, falling: bool, vector: Any
 ) -> tuple[float, float, float]:
@@ -125,7 +121,7 @@ def _gathered(
     return x, y, z
 
 
-@_inner
+@_compiled
 def _scatter(columns: Any, blocks: Any, start: int, end: int, x: float, y: float, z: float, found: Any) -> None:
     for at in range(np.uint64(start), np.uint64(end)):
         j = np.uint64(3) * np.uint64(columns[at])

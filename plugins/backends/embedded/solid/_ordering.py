@@ -6,7 +6,7 @@ import numpy as np
 
 from fatigue_core.toolkit import FloatArray, IntArray
 
-from ..._shared.loops import inner_loop, loop
+from ..._shared.loops import loop
 
 _LEAF = 20
 _BINS = 32
@@ -95,7 +95,7 @@ def _cut(
         sides[own] = bins[own, chosen] > cut
 
 
-@inner_loop
+@loop
 def _best_cut(sizes: Any, borders: Any, count: int) -> tuple[int, int]:
     """A direction, and the last bin below the cut."""
     best, chosen, cut = np.inf, 0, _BINS
@@ -124,7 +124,7 @@ def _cover(
             sides[mates[own] if seen[mates[own]] == count else own] = 2
 
 
-@inner_loop
+@loop
 def _match(
     rows: Any,
     columns: Any,
@@ -155,7 +155,7 @@ def _match(
         seen[mates[queue[place]]] = len(members)
 
 
-@inner_loop
+@loop
 def _augment(mates: Any, reached_from: Any, end: int) -> None:
     while end >= 0:
         own = reached_from[end]
