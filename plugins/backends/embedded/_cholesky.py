@@ -77,7 +77,7 @@ def factorise(matrix: Any, ranks: IntArray, *, bordered: bool = False) -> Factor
     border = int(firsts[-2]) if bordered else len(order)
 
     def eliminate(first: int, end: int, offsets: IntArray, values: FloatArray) -> int:
-        scratch = np.empty(len(order), np.int64), np.empty(len(order))
+        scratch = np.empty(len(order), np.int64), *np.empty((2, len(order)))
         panels = firsts, starts, columns, offsets, values
         return _factorise(*pattern, matrix.data, owners, border, first, end, *panels, *scratch)
 
@@ -181,7 +181,31 @@ def _subtract_products(values: Any, panel: int, width: int, rows: int, column: i
             target[out + j] -= fa * values[a + j]
 
 
+def _two_products(values: Any, panel: int, width: int, rows: int, column: int, upper: Any, lower: Any) -> None:
+    """−Σ R[p, column]·R[p, j] into upper[j], and the same for the next column into lower[j]: R is read once for both."""
+    length, out, step, one = np.uint64(width - column), np.uint64(column), np.uint64(width), np.uint64(1)
+    for j in range(length):
+        upper[out + j] = lower[out + j] = 0.0
+    for row in range(0, rows - 3, 4):
+        a = np.uint64(panel + row * width + column)
+        b, c, d = a + step, a + step + step, a + step + step + step
+        fa, fb, fc, fd = values[a], values[b], values[c], values[d]
+        ga, gb, gc, gd = values[a + one], values[b + one], values[c + one], values[d + one]
+        for j in range(length):
+            va, vb, vc, vd = values[a + j], values[b + j], values[c + j], values[d + j]
+            upper[out + j] -= fa * va + fb * vb + fc * vc + fd * vd
+            lower[out + j] -= ga * va + gb * vb + gc * vc + gd * vd
+    for row in range(rows - rows % 4, rows):
+        a = np.uint64(panel + row * width + column)
+        fa, ga = values[a], values[a + one]
+        for j in range(length):
+            va = values[a + j]
+            upper[out + j] -= fa * va
+            lower[out + j] -= ga * va
+
+
 _subtract_products = loop(_subtract_products, fastmath={"contract"})
+_two_products = loop(_two_products, fastmath={"contract"})
 
 
 @loop
@@ -202,6 +226,7 @@ def _factorise(
     values: Any,
     slots: Any,
     update: Any,
+    next_update: Any,
 ) -> int:
     """Right-looking. Returns the first unknown without a positive pivot, or −1."""
     for panel in range(first, end):
@@ -224,20 +249,31 @@ def _factorise(
             scale = 1 / math.sqrt(update[i])
             for j in range(i, width):
                 values[row + j] = scale * update[j]
-        parent = -1
-        for i in range(own, width):
+        parent, i = -1, own
+        while i < width:
             if owners[mine[i]] != parent:
                 parent, at = owners[mine[i]], starts[owners[mine[i]]]
                 for j in range(i, width):
                     while columns[at] != mine[j]:
                         at += 1
                     slots[j] = at - starts[parent]
+            step = starts[parent + 1] - starts[parent]
+            row = offsets[parent] + (mine[i] - firsts[parent]) * step
+            if i + 1 < width and owners[mine[i + 1]] == parent:
+                _two_products(values, base, width, own, i, update, next_update)
+                below = row + (mine[i + 1] - mine[i]) * step
+                values[row + slots[i]] += update[i]
+                for j in range(np.uint64(i + 1), np.uint64(width)):
+                    values[np.uint64(row + slots[j])] += update[j]
+                    values[np.uint64(below + slots[j])] += next_update[j]
+                i += 2
+                continue
             for j in range(np.uint64(i), np.uint64(width)):
                 update[j] = 0.0
             _subtract_products(values, base, width, own, i, update, i)
-            row = offsets[parent] + (mine[i] - firsts[parent]) * (starts[parent + 1] - starts[parent])
             for j in range(np.uint64(i), np.uint64(width)):
                 values[np.uint64(row + slots[j])] += update[j]
+            i += 1
     return -1
 
 
