@@ -13,6 +13,8 @@ SPAN = 4096
 RECENT_TEXTS = 8
 _SPACE, _TAB, _NEWLINE, _QUOTE, _PLUS, _MINUS, _ZERO, _HASH = b' \t\n"+-0#'
 _E, _D, _COMMA, _POINT, _STAR = b"ed,.*"
+_ONES = np.uint64(0x0101010101010101)
+_TENS = 10 ** np.arange(9, dtype=np.int64)
 
 _MAX_POWER = 280
 _exact_powers = [Fraction(10) ** power for power in range(-_MAX_POWER, _MAX_POWER + 1)]
@@ -23,7 +25,8 @@ _POWER_TAILS = np.array([float(power - Fraction(float(power))) for power in _exa
 @loop
 def _scaled(digits: int, power: int) -> float:
     """digits * 10**power, rounded as ``float()`` would round it."""
-    if digits < 2**53 and -22 <= power <= 22:
+    # This is exact up to 2**53, but a limit amid the sizes of full-length numbers would be a branch hard to predict.
+    if digits < 10**14 and -22 <= power <= 22:
         exact = _POWER_HEADS[_MAX_POWER + abs(power)]
         return digits * exact if power >= 0 else digits / exact
     if abs(power) > _MAX_POWER:
@@ -38,9 +41,33 @@ def _scaled(digits: int, power: int) -> float:
 
 
 @loop
+def _eight_digits(data: Any, at: int) -> tuple[int, int]:
+    """The value and the number of the digits that lead the eight bytes at ``at``, found without a branch."""
+    word = np.uint64(0)
+    for byte in range(8):
+        word |= np.uint64(data[np.uint64(at) + np.uint64(byte)]) << np.uint64(8 * byte)
+    word ^= np.uint64(_ZERO) * _ONES
+    # The top bit of each byte that is over 9. A carry spoils only those after the first.
+    others = ((word + np.uint64(0x76) * _ONES) | word) & np.uint64(0x80) * _ONES
+    count = (((others - np.uint64(1)) & ~others) >> np.uint64(7) & _ONES) * _ONES >> np.uint64(56)
+    # Twice, as a shift by all 64 bits is undefined. Then pairs, fours and all eight are joined.
+    half = np.uint64(32) - np.uint64(4) * count
+    word = word << half << half
+    word = (word * np.uint64(10) + (word >> np.uint64(8))) & np.uint64(0x00FF00FF00FF00FF)
+    word = (word * np.uint64(100) + (word >> np.uint64(16))) & np.uint64(0x0000FFFF0000FFFF)
+    word = (word * np.uint64(10_000) + (word >> np.uint64(32))) & np.uint64(0xFFFFFFFF)
+    return np.int64(word), np.int64(count)  # type: ignore[return-value]
+
+
+@loop
 def _more_digits(data: Any, at: int, end: int, digits: int) -> tuple[int, int, int]:
     """``digits`` extended by those at ``at``, how many did not fit in 64 bits, and the position after them."""
     dropped = 0
+    while at + 8 <= end and digits < 9 * 10**10:
+        value, count = _eight_digits(data, at)
+        digits, at = digits * _TENS[np.uint64(count)] + value, at + count
+        if count < 8:
+            return digits, dropped, at
     while at < end:
         digit: Any = np.int64(data[np.uint64(at)]) - _ZERO
         if np.uint64(digit) > np.uint64(9):
@@ -53,7 +80,6 @@ def _more_digits(data: Any, at: int, end: int, digits: int) -> tuple[int, int, i
     return digits, dropped, at
 
 
-@loop
 def parse_number(data: Any, at: int, end: int, decimal: int) -> tuple[float, int]:
     """The number that starts at ``at`` and the position after it, which is −1 if there is none."""
     if at >= end:
@@ -82,6 +108,9 @@ def parse_number(data: Any, at: int, end: int, decimal: int) -> tuple[float, int
         power += sign * exponent
     value = _scaled(digits, power)
     return value * (1 - 2 * negative), at
+
+
+parse_number = loop(parse_number, forceinline=True)
 
 
 @loop

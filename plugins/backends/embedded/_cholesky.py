@@ -182,7 +182,7 @@ def _subtract_products(values: Any, panel: int, width: int, rows: int, column: i
 
 
 def _two_products(values: Any, panel: int, width: int, rows: int, column: int, upper: Any, lower: Any) -> None:
-    """−Σ R[p, column]·R[p, j] into upper[j], and the same for the next column into lower[j]: R is read once for both."""
+    """−Σ R[p, column]·R[p, j] into upper[j], and the next column's into lower[j]: R is read once for both."""
     length, out, step, one = np.uint64(width - column), np.uint64(column), np.uint64(width), np.uint64(1)
     for j in range(length):
         upper[out + j] = lower[out + j] = 0.0

@@ -32,7 +32,8 @@ def find_frames(columns: Sequence[Column], rows: Rows, decimal: str) -> Frames |
     instants = next((role for role in ("frame", "mode", "time", "frequency") if _sorts_rows(role, held)), None)
     if steps is None and instants is None:
         return None
-    step, frame = (_as_whole(held[role]) if role else np.full(len(rows), "1", object) for role in (steps, instants))
+    only = np.broadcast_to(np.array("1", object), len(rows))
+    step, frame = (_as_whole(held[role]) if role else only for role in (steps, instants))
     changes = [own[1:] != own[:-1] for own in (step, frame) if not is_uniform(own)]
     runs = np.flatnonzero(np.r_[True, np.any(changes, axis=0)])
     if "" in {*step[runs], *frame[runs]} and len(runs) > 1:
