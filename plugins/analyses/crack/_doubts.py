@@ -18,7 +18,7 @@ _LARGE_CHANGE = 0.25
 _LARGE_ERROR = 0.01
 _TOUGHEST, _HIGHEST_THRESHOLD = 300.0, 25.0
 _FASTEST = 10.0, 2.5e-6
-_SLOWEST = 20.0, 5e-9
+_SLOWEST, _SLOWEST_IF_BRITTLE = (20.0, 5e-9), (10.0, 6e-10)
 """A ΔK in MPa√m, and a rate there in m/cycle that lies beyond those of steels, aluminium and titanium."""
 _SHARE_OF_LIFE = 0.05
 _FEW_REPEATS = 10
@@ -68,9 +68,11 @@ def warn_of_crack_units(growth: NamedModel, material: Material) -> None:
                 f"material.{key} = {value:g} is above any metal's in MPa√m. If its unit is MPa√mm, give"
                 f" {value / 1000**0.5:.4g}."
             )
-    for (delta_K, bound), sign, words in ((_FASTEST, 1, "fast"), (_SLOWEST, -1, "slow")):
-        # Near the toughness any rate is possible, and so it is near the threshold.
-        if delta_K < 0.7 * (material.KIc or math.inf):
+    # Near the toughness any rate is possible, and so it is near the threshold.
+    highest = 0.7 * (material.KIc or math.inf)
+    slowest = _SLOWEST if _SLOWEST[0] < highest else _SLOWEST_IF_BRITTLE
+    for (delta_K, bound), sign, words in ((_FASTEST, 1, "fast"), (slowest, -1, "slow")):
+        if delta_K < highest:
             with open_ledger(), growth.blamed():
                 rate = float(growth.model.rate(np.array([delta_K]), 0.1, attrs.evolve(material, Kth=0.0))[0])
             if rate > 0 and sign * (rate - bound) > 0:

@@ -17,10 +17,11 @@ from ..crack._doubts import warn_of_crack_units
 from ..life._cases import Cases
 from ..life._signals import described
 from ._assessment import assessed, residual_strengths
+from ._choosing import placed_on
 from ._doubts import warn_of_law, warn_of_load, warn_of_near_threshold, warn_of_retardation, warn_of_stop
 from ._job import DamageToleranceJob
 from ._loading import loading_of
-from ._on_model import is_on_model, placed_on, read_crack_cases
+from ._on_model import is_on_model, read_crack_cases
 from ._record import Record
 from ._rescaling import rescaled_batch
 from ._result import DamageToleranceResult

@@ -7,10 +7,12 @@ import numpy as np
 
 from fatigue_core import Material
 from fatigue_core.analysis import BadKeyError
-from fatigue_core.toolkit import FloatArray
+from fatigue_core.toolkit import FloatArray, warn
 
 from .._shared.inspection import FAILURES, Inspection, Repeat, inspection_of
 from ._record import Record
+
+_MOST_OF_LIFE = 0.9
 
 
 def residual_strengths(record: Record, material: Material) -> dict[str, FloatArray]:
@@ -22,7 +24,13 @@ def residual_strengths(record: Record, material: Material) -> dict[str, FloatArr
 
 def assessed(record: Record, material: Material, inspection: Inspection | None, repeat: Repeat) -> dict[str, Any]:
     """The summary's ``critical`` and ``inspection``."""
-    record = _up_to_critical(record, material)
+    life, record = record.life, _up_to_critical(record, material)
+    if 0 < record.life < _MOST_OF_LIFE * life:
+        warn(
+            "The crack is too large for the load's highest peak for over a tenth of this life, which lasts only until"
+            " that peak next comes. If it may come at any time, the life ends where the summary's curve first has a"
+            " strength below 1."
+        )
     found = {"critical": _critical_size(record) if record.stop in FAILURES else None}
     if inspection is None:
         return found

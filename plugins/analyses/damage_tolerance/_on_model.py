@@ -6,21 +6,22 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fatigue_core import Load
-from fatigue_core.analysis import BadKeyError, NamedModel, build_model, remembered, under_key
+from fatigue_core.analysis import BadKeyError, NamedModel, build_model, in_words, under_key
 from fatigue_core.toolkit import FloatArray, warn
 
 from .._shared.batches import is_specimen
+from .._shared.points import refuse_reversed_contact, warn_of_harmonic, warn_of_steady
 from ..life._cases import Cases, read_cases
 from ..life._signals import read_channel_signals
-from ._placing import Site, find_site
 from ._plate_doubts import warn_of_length, warn_of_site
+from ._site import Site, Wall
 from ._stresses import CrackStresses
 
 _PART_THROUGH = ("surface", "corner")
 _MOST_OF_LIFE = 0.8
 _DEEPEST = 0.8
 _SAMPLES = 1000
+_WIDER = 1.25
 
 
 @attrs.frozen(eq=False)
@@ -52,18 +53,34 @@ class Placed:
 
     @property
     def stresses(self) -> CrackStresses:
-        shares = (np.arange(_SAMPLES) + 0.5) / _SAMPLES
-        even = np.array([np.interp(shares * self.depths[-1], self.depths, own) for own in self.stress])
         if hasattr(self.geometry.model, "profile_intensities"):
+            shares = (np.arange(_SAMPLES) + 0.5) / _SAMPLES
+            even = np.array([np.interp(shares * self.depths[-1], self.depths, own) for own in self.stress])
             bending, tension = np.polyfit(1 - 2 * shares, even.T, 1)
             return CrackStresses(tension, bending, self.depths, self.stress)
-        # A line that is true at the surface and at breakthrough. A notch's stress falls ever more slowly, so under it.
-        bending = (self.stress[:, 0] - even[:, int(_DEEPEST * _SAMPLES)]) / (2 * shares[int(_DEEPEST * _SAMPLES)])
-        return CrackStresses(self.stress[:, 0] - bending, bending)
+        # A case that swings must not swing too little, and a steady one must not press the crack shut too much.
+        ends = self.site.widest_cycle
+        signs = np.where(np.where(ends[:, 0] == ends[:, 1], ends[:, 0], ends @ [1, -1]) < 0, -1, 1)
+        lines = [sign * _line_above(self.depths, sign * own) for sign, own in zip(signs, self.stress, strict=True)]
+        return CrackStresses(*np.transpose(lines))
+
+
+def _line_above(depths: FloatArray, stress: FloatArray) -> FloatArray:
+    """The tension and bending of the lowest straight line that the stress does not pass before breakthrough."""
+    x = np.unique(np.minimum(depths / depths[-1], _DEEPEST))
+    y, front = np.interp(x, depths / depths[-1], stress), x < _DEEPEST / 2
+    slopes = ((y[~front] - y[front, None]) / (x[~front] - x[front, None])).ravel()
+    slope = slopes[(y - slopes[:, None] * (x - _DEEPEST / 2)).max(axis=1).argmin()]
+    return np.array([(y - slope * (x - 0.5)).max(), -slope / 2])
 
 
 def read_crack_cases(job: Any) -> Cases:
-    return read_cases(job, surface=True, whole=np.inf)
+    cases, load = read_cases(job, surface=True, whole=np.inf), job.load
+    if cases.points.has_contact:
+        refuse_reversed_contact(True, load, load.scale * read_channel_signals(load.channels) if load.channels else None)
+    warn_of_harmonic(cases.points, load)
+    warn_of_steady(cases.points.steady, load)
+    return cases
 
 
 def is_on_model(job: Any, cases: Cases) -> bool:
@@ -82,37 +99,19 @@ def is_on_model(job: Any, cases: Cases) -> bool:
     return False
 
 
-def course_of(load: Load, cases: Cases) -> FloatArray:
-    """(cases, t): the weights on the cases in time."""
-    if load.levels:
-        return np.array([[end for own in load.levels for end in (own.scale, own.scale * own.R)]])
-    return load.scale * (read_channel_signals(load.channels) if load.channels else np.eye(cases.stress.shape[1]))
-
-
-def remember_site(site: Site) -> tuple[float, ...]:
-    """The ``crack.at`` that leads to it."""
-    remembered(("site", at := tuple(site.wall.origin.tolist())), lambda: site)
-    return at
-
-
-def placed_on(job: Any, cases: Cases) -> Placed:
-    """A study's specimens share the median one's place."""
-    site = remembered(("site", job.crack.at), lambda: find_site(cases, course_of(job.load, cases), job.crack.at))
-    return _placed(job.crack.geometry, site)
-
-
-def _placed(spec: Any, site: Site) -> Placed:
+def placed_at(spec: Any, site: Site) -> Placed:
     """``spec`` is the job's ``crack.geometry``."""
     wall = site.wall
     with under_key("crack.geometry"):
         geometry = build_model("geometry", _completed(spec, site) if isinstance(spec, Mapping) else spec)
     thickness = getattr(geometry.model, "thickness", None)
-    if thickness is None:
+    if thickness is None or geometry.name == "hole-corner":
         raise BadKeyError(
             "crack.geometry",
             f"{geometry.name!r} takes the stress far from the crack, which a mesh's hot spot is not. On a model, use"
             ' "surface" or "corner"; or type the remote stress as source.stress',
         )
+    _check_fit(geometry, wall)
     stress = wall.opening(wall.profile).T
     known: Any = ~np.isnan(stress).any(axis=0)
     if not known[0]:
@@ -130,6 +129,18 @@ def _placed(spec: Any, site: Site) -> Placed:
     return Placed(site, geometry, depths, stress)
 
 
+def _check_fit(geometry: NamedModel, wall: Wall) -> None:
+    model = geometry.model
+    for text in (text for text, share in model.limits(model.initial).items() if np.any(share > 1 + 1e-9)):
+        sizes = [f"{key} of {getattr(model, key):.4g} mm" for key in ("thickness", "width") if hasattr(model, key)]
+        raise BadKeyError(
+            "crack",
+            f"a {geometry.name} crack of {in_words(list(model.initial), 'mm')} is outside its valid range, {text}, at"
+            f" {in_words((wall.origin.round(6) + 0.0).tolist(), 'mm')}, where the wall has a {' and a '.join(sizes)}."
+            " Start with a smaller crack, or check source.units",
+        )
+
+
 def _completed(spec: Mapping[Any, Any], site: Site) -> dict[Any, Any]:
     wall, given = site.wall, {str(key).casefold(): value for key, value in spec.items()}
     name, (near, far) = str(given.get("name")).casefold(), sorted(wall.sides)
@@ -137,7 +148,7 @@ def _completed(spec: Mapping[Any, Any], site: Site) -> dict[Any, Any]:
         return dict(spec)
     say = (lambda words: None) if is_specimen() else warn
     try:
-        c = float(np.median(given["c"]))
+        c, width = (float(np.median(own)) for own in (given["c"], given.get("width", 0)))
     except (KeyError, TypeError, ValueError):
         return {"thickness": 1, "width": 1} | given
     if name == "surface" and near < 2 * c and near < 0.25 * far and "width" not in given:
@@ -153,6 +164,11 @@ def _completed(spec: Mapping[Any, Any], site: Site) -> dict[Any, Any]:
         say(
             f"The crack's middle is {near:.3g} mm from an edge, so the plate was taken as twice that wide, not"
             f" {near + far:.4g} mm. That ends its growth early. A corner crack at that edge may still be worse."
+        )
+    if width > _WIDER * (room := 2 * near if name == "surface" else near + far):
+        say(
+            f"crack.geometry.width is more than the {round(room, 1):g} mm that the model has around the crack. That is"
+            " right if the model ends at a plane of symmetry there; at a free edge, the life is too long."
         )
     if wall.thickness is None and "thickness" not in given:
         raise BadKeyError("thickness", "missing, and the file does not tell the shell's; add this key")

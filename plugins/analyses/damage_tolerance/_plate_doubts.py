@@ -4,7 +4,7 @@ import numpy as np
 
 from fatigue_core.toolkit import as_matrices, warn
 
-from ._placing import Site, Wall
+from ._site import Site, Wall
 
 _RISE, _FALL = 1.1, 0.7
 _MOST_TURN = 20
@@ -35,12 +35,6 @@ def warn_of_site(site: Site) -> None:
     _warn_of_layers(site)
 
 
-def _swing(site: Site) -> np.ndarray:
-    """The weights on the cases that give the widest swing of the stress that opens the crack."""
-    pulls = site.wall.opening(site.wall.profile[0]) @ site.instants
-    return site.instants[:, pulls.argmax()] - site.instants[:, pulls.argmin()]
-
-
 def _warn_of_load(site: Site) -> None:
     wall = site.wall
     tensors = as_matrices(site.instants.T @ wall.profile[0])
@@ -67,7 +61,7 @@ def _warn_of_load(site: Site) -> None:
 
 def _warn_of_layers(site: Site) -> None:
     wall = site.wall
-    stress, share = wall.opening(wall.profile) @ _swing(site), wall.layer / (wall.thickness or np.inf)
+    stress, share = wall.opening(wall.profile) @ site.widest_cycle @ [1, -1], wall.layer / (wall.thickness or np.inf)
     if not share or not stress[0] > 0 or np.isnan(stress).any():
         return
     fall = abs(1 - np.interp(share, wall.depths, stress) / stress[0])
@@ -82,7 +76,7 @@ def _warn_of_layers(site: Site) -> None:
 def warn_of_length(site: Site, c: float) -> None:
     """``c`` is the half length that the crack has when most of its life is over."""
     wall: Wall = site.wall
-    swing = _swing(site)
+    swing = site.widest_cycle @ [1, -1]
     here, beside = wall.opening(wall.profile[0]) @ swing, wall.opening(wall.beside) @ swing
     if not here > 0 or not (reached := beside[(np.abs(wall.offsets) <= c) & np.isfinite(beside)] / here).size:
         return

@@ -22,9 +22,10 @@ from .._shared.batches import Batch, is_among_worst, point_batch
 from .._shared.points import PointFindings
 from .._shared.regions import job_in, split
 from ..damage_tolerance._analysis import DamageTolerance
+from ..damage_tolerance._choosing import chosen_site, course_of, remember_site
 from ..damage_tolerance._job import DamageToleranceJob, DamageToleranceMethod, Flaw
-from ..damage_tolerance._on_model import course_of, read_crack_cases, remember_site
-from ..damage_tolerance._placing import find_site, is_pulled
+from ..damage_tolerance._on_model import read_crack_cases
+from ..damage_tolerance._placing import is_pulled
 from ..life._cases import Cases
 from ._job import TotalLifeJob, TotalLifeMethod
 from ._result import TotalLifeResult
@@ -89,7 +90,7 @@ def _drives_growth(key: str) -> bool:
 
 @attrs.frozen
 class _Start:
-    at: tuple[float, ...]
+    at: tuple[float, ...] | None
     regions: tuple[int, ...]
 
 
@@ -138,11 +139,12 @@ def _start(job: TotalLifeJob, cases: Cases, first: PointFindings, lives: FloatAr
             holding = [own for own, rows in groups.items() if index in rows]
             regions = max(holding, key=lambda own: (job.regions[own[-1]].set if own else None) == named)  # type: ignore[index]
             alike &= np.isin(np.arange(len(lives)), groups[regions])
+        unplaced = _growth_job(job, _Start(None, regions))
         if job.method.coupled:
-            site = find_site(cases, course, points.location(index)["coordinates"], is_typed=False)
+            site = chosen_site(unplaced, cases, points.location(index)["coordinates"], is_typed=False)
         else:
             pulled = remembered("pulled", lambda: is_pulled(cases.stress, course))
-            site = find_site(cases, course, among=alike & (pulled == pulled[index]))
+            site = chosen_site(unplaced, cases, among=alike & (pulled == pulled[index]))
         starts[index] = _Start(remember_site(site), regions)
     return starts[index]
 

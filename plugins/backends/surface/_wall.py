@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from fatigue_core import FatigueError, StressField
 from fatigue_core.toolkit import FloatArray, as_components, as_matrices
@@ -10,10 +11,10 @@ from fatigue_core.toolkit import FloatArray, as_components, as_matrices
 from .._shared.boundary import solid_faces
 from ._interior import Interior
 from ._toe_skin import Skin, Spot, unit
-from ._wall_skin import Holds, crossings, nearest_spots, sharp_edges
+from ._wall_skin import Holds, along_wall, crossings, mirrored_nodes, nearest_spots, sharp_edges
 
 _DEPTHS = np.unique(np.r_[np.linspace(0, 1, 21), np.linspace(0, 1, 41) ** 2].round(9))
-_SAME_FACE, _ACROSS, _SQUARE = np.cos(np.radians([30, 45, 25]))
+_SAME_FACE, _SQUARE, _GRAZING, _ALIKE = np.cos(np.radians([30, 25, 60, 75]))
 _MOST_LEGS = 12
 
 
@@ -34,8 +35,11 @@ class SolidWalls:
         self._skin = Skin(field.mesh, solid_faces(field.mesh), False, None)
 
     def clearance(self, places: FloatArray) -> FloatArray:
-        """How far each place is from an edge, a support or a load."""
-        return self._holds.clearance(places, sharp_edges(self._mesh, self._skin.groups, self._holds))
+        """How far each place is from an edge, a support or a load. Least within a plane of symmetry."""
+        around = self._mesh, self._skin.groups, self._holds
+        clear, inner = self._holds.clearance(places, sharp_edges(*around)), mirrored_nodes(*around)
+        is_free = KDTree(self._mesh.coordinates[inner]).query(places)[0] > 0
+        return np.where(is_free, clear + 1e-12, 0)
 
     def stress(self, place: FloatArray, face: int) -> FloatArray:
         """(k, 6) in global axes, at the nearest place on the surface."""
@@ -52,7 +56,9 @@ class SolidWalls:
         # A way that starts on an edge must not run in the face beside it.
         within = 0.01 * size * unit(np.mean([self._mesh.centroids[own.element] for own in spots], axis=0) - origin)
         found = []
-        for spot in [own for own in free if abs(own.normal @ normal) < _ACROSS] or free:
+        # At an edge, a crack in a face that the stress leans out of would feel only some of it.
+        leans = np.abs([own.normal @ normal for own in free])
+        for spot in (own for own, lean in zip(free, leans, strict=True) if lean <= leans.min() + _ALIKE):
             inward = -unit(np.sum([own.normal for own in free if own.normal @ spot.normal > _SAME_FACE], axis=0))
             for mirror in (own for own in mirrors if abs(own @ inward) < 0.4):
                 inward = unit(inward - (inward @ mirror) * mirror)
@@ -62,10 +68,13 @@ class SolidWalls:
         if not found:
             raise FatigueError("no free surface with a wall behind it is there; give another place as crack.at")
         thickness, inward, aside, legs, spot = min(found, key=lambda own: own[0])
-        along = np.cross(normal, inward)
-        along = unit(along if along @ along > 1e-6 else np.cross(inward, np.eye(3)[np.abs(inward).argmin()]))
+        along = along_wall(normal, inward)
         profile = self._stresses(legs, _DEPTHS * thickness, aside)
-        ways = [self._across(origin + aside, inward, sign * along, thickness) for sign in (-1, 1)]
+        # A slanted plane through the tip of a part cuts off nothing. The crack then follows the edge.
+        for steepest in (_GRAZING, _SAME_FACE):
+            ways = [self._across(origin + aside, inward, sign * along, thickness, steepest) for sign in (-1, 1)]
+            if ways[0][0] + ways[1][0] > 0.1 * size:
+                break
         block, _, rows = next(self._mesh.by_block(np.array([spot.element])))
         layer = float(np.ptp(self._mesh.coordinates[block.corners[rows[0]]] @ inward))
         linear = block.nodes.shape == block.corners.shape and not block.type.upper().endswith("I")
@@ -128,9 +137,12 @@ class SolidWalls:
         return legs
 
     def _across(
-        self, origin: FloatArray, inward: FloatArray, way: FloatArray, thickness: float
+        self, origin: FloatArray, inward: FloatArray, way: FloatArray, thickness: float, steepest: float
     ) -> tuple[float, bool, bool]:
-        """How far the wall reaches; whether beyond a plane of symmetry; and whether it is round or uneven."""
+        """How far the wall reaches; whether beyond a plane of symmetry; and whether it is round or uneven.
+
+        An edge ends it if the way meets that more squarely than the cosine ``steepest``.
+        """
         shallow = self._through(origin + 0.05 * thickness * inward, way, 0)
         near = sum(own.length for own in shallow)
         # Just short of the middle, where a plane of symmetry may lie.
@@ -140,13 +152,12 @@ class SolidWalls:
                 break
             last, reach, mirrored = legs[-1], reach + sum(own.length for own in legs), mirrored or len(legs) > 1
             slant = last.end.normal @ last.way
-            if slant > _SAME_FACE or len(legs) > 1 or heading @ way < 0.5:
+            is_edge = abs(last.end.normal @ inward) < 0.5
+            if slant > (steepest if is_edge else _SAME_FACE) or len(legs) > 1 or heading @ way < 0.5:
                 break
             # The wall curves, as a tube's does: go on from its middle.
-            start, heading = (
-                last.end.place - 0.49 * thickness * last.end.normal,
-                unit(last.way - slant * last.end.normal),
-            )
+            inward, heading = inward if is_edge else -last.end.normal, unit(last.way - slant * last.end.normal)
+            start = last.end.place - 0.49 * thickness * last.end.normal
         if shallow and shallow[-1].end.normal @ shallow[-1].way > _SQUARE:
             return min(near, reach), mirrored, abs(near - reach) > 0.2 * max(reach, thickness)
         return reach, mirrored, (near < 0.8 * reach or heading is not way) and reach < 6 * thickness

@@ -11,7 +11,7 @@ from .._shared.boundary import flat_faces, outer_sides
 from .._shared.shells import shell_sides
 from ._toe_shells import Shells
 from ._toe_skin import Skin, Spot, unit
-from ._wall_skin import Holds, nearest_spots, sharp_edges
+from ._wall_skin import Holds, along_wall, nearest_spots, sharp_edges
 
 _SMOOTH = np.cos(np.radians(40))
 _BESIDE = np.linspace(0, 1, 12)[1:-1] ** 2
@@ -48,7 +48,7 @@ class ShellWalls:
 
     def section(self, place: FloatArray, normal: FloatArray, face: int) -> dict[str, Any]:
         spot, field = self._spot(place, face), self._field
-        along = unit(np.cross(normal, inward := -face * spot.normal))
+        along = along_wall(normal, inward := -face * spot.normal)
         start = spot.place + 1e-3 * (self._mesh.centroids[spot.element] - spot.place)
         ends = self._skin.cut(start, np.cross(inward, along), 2 * np.ptp(self._mesh.coordinates, axis=0).max()).ends
         sides = [_reach(ends, sign * along) for sign in (-1, 1)]

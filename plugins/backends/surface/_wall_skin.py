@@ -73,6 +73,22 @@ def sharp_edges(mesh: Mesh, groups: list[Sides], holds: Holds) -> IntArray:
     return np.unique(nodes[np.abs((any_one[nodes] * ways).sum(axis=1)) < _SHARP])
 
 
+def mirrored_nodes(mesh: Mesh, groups: list[Sides], holds: Holds) -> IntArray:
+    """Those on planes of symmetry alone, which lie inside the whole part."""
+    faces = [
+        (own.nodes, holds.mirrors(own.nodes, unit(area_vectors(mesh.coordinates[own.nodes], own.corners))))
+        for own in groups
+    ]
+    held, free = (np.concatenate([nodes[mirrors == own].ravel() for nodes, mirrors in faces]) for own in (True, False))
+    return np.setdiff1d(held, free)
+
+
+def along_wall(normal: FloatArray, inward: FloatArray) -> FloatArray:
+    """The way along the surface in the plane with this ``normal``; any, if that plane is the surface's own."""
+    along = np.cross(normal, inward)
+    return unit(along if along @ along > 1e-6 else np.cross(inward, np.eye(3)[np.abs(inward).argmin()]))
+
+
 def nearest_spots(skin: Skin, place: FloatArray) -> list[Spot]:
     """The nearest place of the skin, on each of the pieces that meet there."""
     apart = np.linalg.norm(skin.centres - place, axis=1)

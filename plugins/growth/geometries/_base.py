@@ -34,7 +34,7 @@ def collapse_stress(membrane: Stress, bending: Stress) -> FloatArray:
 
 def doubt_face(tension: Stress, bending: Stress) -> None:
     """A through crack's K is taken at one face, which bending out of the plane must load no less than the other."""
-    if np.any((np.abs(bending) > 0.02 * np.abs(tension)) & (np.minimum(tension, bending) < 0)):
+    if np.any((np.abs(bending) > 0.02 * np.max(np.abs(tension))) & (np.minimum(tension, bending) < 0)):
         warn(
             "The through crack's K is taken at one face, but the bending may open it more at the other, where it"
             " would grow faster. Run the job with the sign of the bending turned too, and take the shorter life."
