@@ -47,16 +47,28 @@ def keys_of(table, path):
             yield from keys_of(inner, f"{path}{key}." if inner is schema else f"{path}{key}[].")
 
 
+def common(defaults):
+    """The first analysis's, and then those that differ from it."""
+    (_, first), *rest = defaults.items()
+    others = {}
+    for name, own in rest:
+        # A total-life job hands its keys on to its stages.
+        if own != first and name != "total-life":
+            others.setdefault(own or "optional", []).append(name)
+    return "; ".join([first] * bool(first) + [f"{own} in {', '.join(names)}" for own, names in others.items()])
+
+
 def print_keys():
     rows, analyses = {}, listed("analysis")
     for entry in analyses:
         for key, default, meaning in keys_of(table_schema(entry.model.job), ""):
-            rows.setdefault(key, ([], default, meaning))[0].append(entry.name)
+            rows.setdefault(key, ({}, meaning))[0][entry.name] = default
     tables = list(dict.fromkeys(["material", "load", "method", "crack", *(key[1:].split(".")[0] for key in rows)]))
     print("## Job keys\n\n| Key | In | Default | Meaning |\n| --- | --- | --- | --- |")
     for key in sorted(rows, key=lambda key: tables.index(key[1:].split(".")[0])):
-        names, default, meaning = rows[key]
-        names = [name for name in names if not key.startswith(REFUSED.get(name, ()), 1)]
+        defaults, meaning = rows[key]
+        names = [name for name in defaults if not key.startswith(REFUSED.get(name, ()), 1)]
+        default = common({name: defaults[name] for name in names or defaults})
         print(f"| {key} | {'all' if len(names) == len(analyses) else ', '.join(names)} | {default} | {meaning} |")
 
 

@@ -158,6 +158,7 @@ def test_half_of_a_wall_on_a_plane_of_symmetry_does_not_bend():
     found, said = assess(solved, "structural", 20)
     assert found.stress == pytest.approx(100) and not said
     assert "plane of symmetry" in assess(attrs.evolve(solved, solved=None), "structural", 20)[1]
+    assert "held flat" in assess(solved, "structural", 10)[1]
 
 
 @pytest.mark.parametrize(
@@ -241,3 +242,108 @@ def test_calculix_shells_meet_statics_from_the_deck_and_from_its_frd(tmp_path):
         above = field.mesh.coordinates[found.nodes, 1] > 0
         assert found.stress[:, 0] == pytest.approx(np.where(above, 90 + 36, 90 - 36), rel=0.02)
         assert found.line.max() == 3 and not said
+
+
+@pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX is not installed")
+@pytest.mark.parametrize(("kind", "weights"), [("S8R", [1, 4, 2, 4, 1]), ("S4", [3, 6, 3])])
+def test_calculix_shells_of_several_elements_along_the_toe(tmp_path, kind, weights):
+    """50 MPa of tension, and 100 MPa of bending at the web. Beyond x = 4, a second run has the normals turned."""
+    for turned in False, True:
+        mesh = tee(f"CPS{kind[1]}", lambda centres, on=turned: on & (centres[:, 0] > 4))
+        x, nodes = mesh.coordinates[:, 0], mesh.blocks[0].nodes
+        lines = ["*NODE", *(f"{n}, {x}, {y}, {z}" for n, (x, y, z) in enumerate(mesh.coordinates, 1))]
+        lines += [
+            f"*ELEMENT, TYPE={kind}, ELSET=ALL",
+            *(str([n, *own])[1:-1] for n, own in enumerate((nodes + 1).tolist(), 1)),
+        ]
+        for name, own in ("TOE", mesh.node_sets["toe"]), ("LEFT", np.flatnonzero(x == -40)):
+            lines += [f"*NSET, NSET={name}", *map(str, own + 1)]
+        lines += ["*ELSET, ELSET=FLANGE, GENERATE", "1, 40", "*MATERIAL, NAME=STEEL", "*ELASTIC", "210000, 0"]
+        lines += [
+            "*SHELL SECTION, ELSET=ALL, MATERIAL=STEEL",
+            "10",
+            "*BOUNDARY",
+            "LEFT, 1, 6",
+            "*STEP",
+            "*STATIC",
+            "*CLOAD",
+        ]
+        for node, share in zip(np.flatnonzero(x == 40) + 1, np.divide(weights, 12), strict=True):
+            lines += [f"{node}, 1, {8000 * share:.8g}", f"{node}, 2, {-2000 / 3 * share:.8g}"]
+        (deck := tmp_path / "tee.inp").write_text("\n".join([*lines, "*EL FILE", "S", "*END STEP\n"]), encoding="ascii")
+        with open_ledger():
+            field = read_stress(deck, solver="calculix")
+        found, said = assess(field, plate="flange")
+        assert found.line.max() == 3
+        assert "leaves the plate" in said if turned else not said
+        expected = np.where(field.mesh.coordinates[found.nodes, 1] > 0, 150, -50)
+        assert found.stress[:, 0] == pytest.approx(expected, abs=6 if turned else 0.5)
+
+
+def tee(kind="CPS4", turned=lambda centres: centres[:, 0] > 99, left=-40, webs=(0,)):
+    """A flange of 40 shells in the plane y = 0, with webs on it. The toe is at x = 0."""
+    sheets = [grid(kind, 20, 2, lambda u, v: ((40 - left) * u + left, 0 * u, 16 * v))]
+    sheets += [grid(kind, 10, 2, lambda u, v, x=x: (0 * u + x, 40 * u, 16 * v)) for x in webs]
+    starts = np.cumsum([0, *(len(own.coordinates) for own in sheets)])
+    places, nodes = np.unique(np.vstack([own.coordinates for own in sheets]).round(9), axis=0, return_inverse=True)
+    nodes = nodes.ravel()[np.vstack([own.blocks[0].nodes + at for own, at in zip(sheets, starts, strict=False)])]
+    rows = turned(places[nodes].mean(axis=1))
+    nodes[rows] = nodes[rows][:, [0, 3, 2, 1, 7, 6, 5, 4][: nodes.shape[1]]]
+    mesh = Mesh(places, [ElementBlock("quad", nodes, 1 + np.arange(len(nodes)), type="CQUAD4")])
+    return with_sets(attrs.evolve(mesh, element_sets={"flange": range(40)}), toe=~places[:, :2].any(axis=1))
+
+
+def on_both_faces(mesh):
+    labels = mesh.node_labels
+    faces = np.repeat(["top", "bottom"], len(labels))
+    return StressField(np.eye(6)[[0] * len(faces)], node=np.tile(labels, 2), section_point=faces, mesh=mesh)
+
+
+def test_averaging_over_opposite_normals_is_told():
+    assert not assess(on_both_faces(tee()), plate="flange")[1]
+    assert "opposite normals" in assess(on_both_faces(tee(turned=lambda at: at[:, 0] > 4)), plate="flange")[1]
+
+
+def test_a_corner_keeps_the_sheet_that_has_a_stiffener_close_by():
+    found, _ = assess(on_both_faces(tee(left=0, webs=(0, 20))))
+    assert found.direction.max(axis=0) == pytest.approx([1, 1, 0])
+
+
+def test_a_mesh_in_metres_is_not_blamed_on_the_plate():
+    with pytest.raises(FatigueError, match=r"thickness: .*source\.units"):
+        assess(on_both_faces(attrs.evolve(mesh := tee(), coordinates=mesh.coordinates / 1000)), plate="flange")
+
+
+def test_the_section_ends_at_a_gap():
+    """A second bar lies 2 mm beside the first, and bears nothing."""
+    bar = bricks("C3D20", (20, 2, 2), lambda u, v, w: (*step(u, v), 20 * w))
+    count, (block,) = len(bar.coordinates), bar.blocks
+    other = attrs.evolve(block, nodes=block.nodes + count, labels=block.labels + 1000)
+    mesh = Mesh(np.r_[bar.coordinates, bar.coordinates + np.array([0, 0, 22])], [block, other])
+    x, y, z = mesh.coordinates.T
+    mesh = with_sets(mesh, toe=(np.hypot(x, y) < 1e-9) & (z < 21))
+    assert assess(given_at_nodes(mesh, xx=100 * (z < 21)), "structural")[0].stress == pytest.approx(100)
+
+
+@pytest.mark.parametrize("kind", ["C3D6", "C3D15", "C3D8", "C3D20"])
+def test_wedges_and_collapsed_bricks_meet_statics_and_linear_ones_warn(kind):
+    quadratic = kind in ("C3D15", "C3D20")
+    mesh = bricks("C3D15" if quadratic else "C3D6", (20, 3, 1), lambda u, v, w: (*step(u, v), 9 * w))
+    if kind in ("C3D8", "C3D20"):
+        order = [0, 1, 2, 2, 3, 4, 5, 5, 6, 7, 2, 8, 9, 10, 5, 11, 12, 13, 14, 14][: int(kind[3:])]
+        (block,) = mesh.blocks
+        mesh = Mesh(mesh.coordinates, [ElementBlock("hexahedron", block.nodes[:, order], block.labels, type=kind)])
+    x, y, _ = mesh.coordinates.T
+    mesh = with_sets(mesh, toe=np.hypot(x, y) < 1e-9)
+    held = [fe.Support(np.flatnonzero(x == -10), dof) for dof in (1, 2, 3)]
+    with open_ledger():
+        field = fe.solve(model(mesh, held, [fe.Pressure(surface(mesh, np.flatnonzero(x == 30)), -100)], nu=0)).stress
+    assert assess(field, "structural")[0].stress == pytest.approx(100, rel=0.01)
+    assert ("collapsed" in assess(field)[1]) != quadratic
+
+
+@pytest.mark.parametrize(("kind", "warns"), [("", True), ("CPE4R", True), ("CPE4I", False)])
+def test_nodal_stresses_of_what_may_be_elements_of_one_point(kind, warns):
+    mesh = stepped("CPE4", rows=2)
+    mesh = attrs.evolve(mesh, blocks=[attrs.evolve(mesh.blocks[0], type=kind)])
+    assert ("1/n of the bending" in assess(given_at_nodes(mesh, xx=50), "structural")[1]) == warns

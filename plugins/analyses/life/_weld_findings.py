@@ -47,6 +47,10 @@ def add_welds(job: LifeJob, found: Assessment, toes: list[Toe], covers: list[Cov
         _warn_of_curve(weld, curve)
         _warn_of_other_stress(weld, toe, load.signals)
         _warn_of_distance(weld, findings.points, entry["location"])
+    for spot in findings.summary.get("hot_spots", ())[1:]:
+        # Many points show one row's values. As in the list of welds, that on the toe is named.
+        for entry in (own for own in entries if (own["toe"], own["life"]) == (spot.get("weld"), spot["life"])):
+            spot["location"] = findings.points.location(entry["location"]["index"])
     findings.summary["welds"], findings.extra["toes"] = entries, courses
     if plain := [pair for pair in zip(found.zones, found.fields, strict=True) if pair[0].weld is None]:
         # The summary's own models are those of the worst point, which is often on a weld.
@@ -123,15 +127,14 @@ def _warn_of_distance(weld: Weld, points: StressField, place: dict[str, Any]) ->
 def excuse_peaks(whole: StressField, toes: list[Toe]) -> None:
     """The surface warns if it leaves out a higher stress inside. In an element on a toe, that is the singular one."""
     mesh, warnings = whole.mesh, current_ledger().warnings
-    doubts = [own for own in warnings if own.startswith("The peak stress on the surface")]
-    if not doubts or mesh is None or whole.element is None:
+    if mesh is None:
         return
     nodes = np.concatenate([own.nodes for own in toes])
-    on_toe = np.concatenate([np.isin(block.nodes, nodes).any(axis=1) for block in mesh.blocks] + [[False]])
-    rows = np.flatnonzero(on_toe[mesh.find_elements(whole.element, whole.instance)])
-    places = [f" at {whole.describe(row)}, which" for row in rows.tolist()]
-    for doubt in (own for own in doubts if any(place in own for place in places)):
-        del warnings[doubt]
+    for doubt in list(warnings):
+        if "element" in (place := getattr(doubt, "inner_peak", {})):
+            element = mesh.find_elements([place["element"]], place.get("instance"))
+            if np.isin(mesh.nodes_of(element[element >= 0]), nodes).any():
+                del warnings[doubt]
 
 
 def warn_of_method(job: LifeJob) -> None:

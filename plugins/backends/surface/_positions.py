@@ -19,6 +19,12 @@ _ACROSS_A_WALL = 0.02
 """Of the peak stress. A wall with more stress across it is not loaded in its own plane alone."""
 
 
+class InnerPeak(str):
+    """A warning that tells its point, so that an analysis which does not use the stress there can withdraw it."""
+
+    inner_peak: dict[str, Any]
+
+
 @attrs.frozen
 class Surface:
     """The nodes on the part's boundary, and both faces of a shell."""
@@ -36,10 +42,13 @@ class Surface:
             raise FatigueError('no element of source.set reaches the surface; widen it, or use position = "node"')
         if found is not field and (share := _peak_share(found, field)) < _LEAST_SURFACE_PEAK:
             stored = "integration-point" if field.node is None else "node" if field.element is None else "element-node"
-            warn(
-                f"The peak stress on the surface is {1 - share:.0%} below that at {_peak_place(found, field)}, which"
+            row = _peak_row(found, field)
+            doubt = InnerPeak(
+                f"The peak stress on the surface is {1 - share:.0%} below that at {field.describe(row)}, which"
                 f' this life leaves out. Run it with source.position = "{stored}" too, or refine the mesh there.'
             )
+            doubt.inner_peak = field.location(row)
+            warn(doubt)
         return found
 
     def _of_both(self, field: StressField, inner: Any) -> StressField:
@@ -186,8 +195,8 @@ def _peak_share(found: StressField, given: StressField) -> float:
     return float((_peaks(found) / before).min()) if before.all() else 1.0
 
 
-def _peak_place(found: StressField, given: StressField) -> str:
+def _peak_row(found: StressField, given: StressField) -> int:
     """Of the measure that loses the more."""
     cycle, shares = Cycle(given.stress, 0), _peaks(found) / _peaks(given)
     sizes = cycle.mises if shares[0] <= shares[1] + 1e-9 else np.abs(cycle.principal).max(axis=1)
-    return given.describe(int(sizes.argmax()))
+    return int(sizes.argmax())

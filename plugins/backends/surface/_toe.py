@@ -7,15 +7,16 @@ from scipy.spatial import KDTree
 
 from fatigue_core import FatigueError, Mesh, StressField
 from fatigue_core.analysis import BadKeyError, under_key
-from fatigue_core.toolkit import FloatArray, IntArray, as_matrices, connected
+from fatigue_core.toolkit import FloatArray, IntArray, as_matrices
 
-from .._shared.boundary import FLAT_SHAPES, SOLID_SHAPES, Sides, flat_faces, is_shell, on_boundary, outer_sides
+from .._shared.boundary import FLAT_SHAPES, SOLID_SHAPES, Sides, flat_faces, is_shell, outer_sides
 from ._cells import filled
 from ._interior import Interior
 from ._toe_doubts import Doubts, mirrored_walls
 from ._toe_lines import legs_of
 from ._toe_section import Sections
 from ._toe_sets import MAX_TOE_NODES, members, toe_nodes
+from ._toe_sheets import is_rim, sheets_at
 from ._toe_shells import Shells
 from ._toe_sides import PROBES, REACH, Ray, plate_sides
 from ._toe_skin import Skin
@@ -36,31 +37,18 @@ def along_toe(
     with under_key("plate"):
         elements = None if plate is None else members("element set", plate, {**mesh.materials, **mesh.element_sets})
     near = _elements_near(mesh, nodes, REACH * thickness)
-    doubts, sheets, parts = Doubts(mesh, toe), _sheets(mesh, nodes, near), list[dict[str, Any]]()
+    doubts, sheets, parts = Doubts(mesh, toe), sheets_at(mesh, nodes, near), list[dict[str, Any]]()
     for own in sheets or [near]:
         if sheets and elements is not None and not own[elements].any():
             continue
         on_it = np.intersect1d(nodes, mesh.nodes_of(np.flatnonzero(own))) if sheets else nodes
-        skin = _skin(field, mesh, on_it, own)
+        skin = _skin(field, mesh, on_it, own, bool(sheets))
         lines = _lines(skin, on_it, thickness, elements, doubts, skin.is_shell or bool(sheets))
         parts.append(_read(*_within(field, cases, mesh, own), skin, lines, thickness, kind, doubts))
         parts[-1]["line"] += parts[-2]["line"].max() + 1 if len(parts) > 1 else 0
     if not parts:
         raise BadKeyError("plate", _NO_PLATE)
     return {key: np.concatenate([own[key] for own in parts]) for key in parts[0]}
-
-
-def _sheets(mesh: Mesh, nodes: IntArray, near: Any) -> list[Any]:
-    """CalculiX writes shells as solids one element thick, which overlap at a junction. The elements of each sheet."""
-    tables = [(own, own.nodes[rows]) for own, _, rows in mesh.by_block(np.flatnonzero(near))]
-    if any(own.type or own.shape not in ("hexahedron", "wedge") for own, _ in tables):
-        return []
-    if not all(on_boundary(mesh)[own].all() for _, own in tables):
-        return []
-    leaders = connected(len(mesh.coordinates), *(own for _, own in tables))
-    of_elements = leaders[np.concatenate([own.nodes[:, 0] for own in mesh.blocks])]
-    sheets = [near & (of_elements == own) for own in np.unique(leaders[nodes])]
-    return sheets if len(sheets) > 1 else []
 
 
 def _read(
@@ -79,6 +67,8 @@ def _read(
         lines = [own for own in lines for _ in shells.faces]
         rays = [ray for own in lines for ray in own]
         read = np.array([shells.at(skin, ray, face, distances) for ray, face in zip(rays, faces, strict=True)])
+        if shells.averaged and len(shells.faces) > 1:
+            doubts.of_normals(skin, rays)
         faces = [face * int(np.sign(ray.normal @ ray.spots[0].normal)) for ray, face in zip(rays, faces, strict=True)]
     else:
         if (solid := filled(field, cases)) is None:
@@ -97,6 +87,8 @@ def _read(
         stress = _structural(Sections(solid, skin.axis), rays, mirrored, thickness, doubts)
     else:
         doubts.of_read_outs(rays, thickness)
+    if not skin.is_shell and field.node is not None:
+        doubts.of_layers(rays)
     if (missing := np.isnan(stress).any(axis=1) | np.isnan(tensors).any(axis=(1, 2))).any():
         place = mesh.describe_node(rays[missing.argmax()].node)
         raise BadKeyError(
@@ -135,7 +127,7 @@ def _within(field: StressField, cases: FloatArray, mesh: Mesh, near: Any) -> tup
     return field.at(np.flatnonzero(kept)), cases[kept]
 
 
-def _skin(field: StressField, mesh: Mesh, nodes: IntArray, near: Any) -> Skin:
+def _skin(field: StressField, mesh: Mesh, nodes: IntArray, near: Any, is_sheet: bool) -> Skin:
     touched = [own for own in mesh.blocks if np.isin(own.nodes, nodes).any()]
     flat, axis, shell = [own for own in touched if own.shape in FLAT_SHAPES], None, False
     if any(own.shape in SOLID_SHAPES for own in touched):
@@ -148,7 +140,9 @@ def _skin(field: StressField, mesh: Mesh, nodes: IntArray, near: Any) -> Skin:
         groups = [own for own in outer_sides(mesh) if own.corners == 2]
         axis = np.eye(3)[np.ptp(mesh.coordinates[flat[0].nodes.ravel()], axis=0).argmin()]
     groups = [
-        Sides(own.nodes[rows], own.elements[rows], own.corners) for own in groups if (rows := near[own.elements]).any()
+        Sides(own.nodes[rows], own.elements[rows], own.corners)
+        for own in groups
+        if (rows := near[own.elements] & ~(is_sheet & is_rim(mesh, own))).any()
     ]
     if not groups:
         raise BadKeyError(
@@ -168,12 +162,12 @@ def _lines(
     lines: dict[tuple[int, int], list[Ray]] = {}
     undecided: list[int] = []
     for leg in legs:
-        sides = plate_sides(skin, leg, thickness, plate)
+        sides = plate_sides(skin, leg, thickness, plate, is_sheet)
         for number, side in enumerate(sides):
             lines.setdefault((leg.line, number), []).extend(side)
         through = is_sheet and plate is not None
         undecided += leg.nodes.tolist() if len(sides) > 1 and not through else []
-    if not lines and plate is not None:
+    if not lines and plate is not None and any(plate_sides(skin, leg, thickness, None, is_sheet) for leg in legs):
         raise BadKeyError("plate", _NO_PLATE)
     if not lines:
         raise BadKeyError("thickness", f"{thickness:g} mm does not fit the mesh at the toe; check it, and source.units")

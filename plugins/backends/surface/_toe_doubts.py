@@ -1,16 +1,25 @@
 """Where the mesh does not bear out a weld's thickness or read-out points."""
 
+import re
+from collections import defaultdict
+
 import numpy as np
 
-from fatigue_core import Mesh, StressField, fe
-from fatigue_core.toolkit import warn
+from fatigue_core import ElementBlock, Mesh, StressField, fe
+from fatigue_core.toolkit import IntArray, warn
 
+from .._shared.boundary import area_vectors
 from ._toe_sides import PROBES, REACH, Ray
+from ._toe_skin import Skin, unit
+
+_OPPOSED = -0.9
+_ENOUGH_LAYERS = 9.5
+_REDUCED = re.compile(r"\dR", re.IGNORECASE)
 
 
 class Doubts:
     def __init__(self, mesh: Mesh, toe: str) -> None:
-        self.mesh, self._toe = mesh, toe
+        self.mesh, self._toe, self._stiff = mesh, toe, dict[int, bool]()
 
     def say(self, nodes: list[int], problem: str) -> None:
         if nodes:
@@ -26,14 +35,11 @@ class Doubts:
         self.of_size(rays, thickness)
 
     def of_size(self, rays: list[Ray], thickness: float) -> None:
-        elements = np.array([ray.spots[0].element for ray in rays], np.int64)
-        for block, places, _ in self.mesh.by_block(elements):
-            if (block.shape, block.nodes.shape[1]) in (("triangle", 3), ("tetra", 4)):
-                self.say(
-                    [rays[own].node for own in places],
-                    "the plate has linear triangles or tetrahedra, whose stresses may be 15 % too low there. Use"
-                    " quadratic elements.",
-                )
+        self.say(
+            [ray.node for ray in rays if any(self._is_stiff(own.element) for own in ray.spots[:3])],
+            "the plate has linear triangles, tetrahedra, wedges or collapsed elements, whose stresses may be 20 % too"
+            " low there. Use quadratic elements.",
+        )
         sizes = [
             float(((self.mesh.coordinates[ray.spots[0].nodes] - ray.origin) @ ray.direction).max()) for ray in rays
         ]
@@ -42,6 +48,48 @@ class Doubts:
             f"the mesh is too coarse: its first element is up to {max(sizes, default=0):.3g} mm long, past the point"
             f" at 0.4t = {PROBES[1] * thickness:.3g} mm. The stress may be too low; refine the mesh there.",
         )
+
+    def of_layers(self, rays: list[Ray]) -> None:
+        """For stresses at nodes. An element of one point gives the surface the stress of its centre."""
+        self.say(
+            [ray.node for ray in rays if self._may_lose_bending(ray)],
+            "the plate has few layers of linear elements, with stresses at their nodes. If they have one integration"
+            " point, as C3D8R has, n layers lose 1/n of the bending stress. Use quadratic elements, or give the"
+            " stresses at the integration points.",
+        )
+
+    def of_normals(self, skin: Skin, rays: list[Ray]) -> None:
+        """For shells whose stresses are averaged at the nodes."""
+        normals = defaultdict(list)
+        for faces in skin.groups:
+            vectors = unit(area_vectors(self.mesh.coordinates[faces.nodes], faces.corners))
+            for nodes, normal in zip(faces.nodes.tolist(), vectors, strict=True):
+                for node in nodes:
+                    normals[node].append(normal)
+        mixed = [node for node, own in normals.items() if (np.inner(own, own) < _OPPOSED).any()]
+        self.say(
+            [ray.node for ray in rays if any(np.isin(own.nodes, mixed).any() for own in ray.spots[1:3])],
+            "neighbouring shells have opposite normals, so averaging at the nodes has mixed top and bottom, and lost"
+            " bending stress. Turn the normals alike, or give each element's own stresses.",
+        )
+
+    def _element(self, index: int) -> tuple[ElementBlock, IntArray]:
+        block, _, rows = next(self.mesh.by_block(np.array([index])))
+        return block, block.nodes[rows[0]]
+
+    def _is_stiff(self, element: int) -> bool:
+        if element not in self._stiff:
+            block, nodes = self._element(element)
+            is_full = block.shape in ("quad", "hexahedron") and len(set(nodes.tolist())) == len(nodes)
+            self._stiff[element] = len(nodes) == block.corners.shape[1] and not is_full
+        return self._stiff[element]
+
+    def _may_lose_bending(self, ray: Ray) -> bool:
+        block, nodes = self._element(ray.spots[0].element)
+        if len(nodes) > block.corners.shape[1] or (block.type and not _REDUCED.search(block.type)):
+            return False
+        # A single layer of one point is told of where it is read, and CalculiX's shells are such layers.
+        return bool(1.5 < ray.wall / np.ptp(self.mesh.coordinates[nodes] @ ray.normal) < _ENOUGH_LAYERS)
 
 
 def mirrored_walls(field: StressField, rays: list[Ray], thickness: float, doubts: Doubts) -> list[bool]:
@@ -56,7 +104,15 @@ def mirrored_walls(field: StressField, rays: list[Ray], thickness: float, doubts
         and bool((held[back.nodes] @ back.normal**2 > 0.99).all())
         for ray in rays
     ]
-    walls = np.array([ray.wall for ray in rays]) * np.where(found, 2, 1)
+    walls = np.array([ray.wall for ray in rays])
+    # A whole plate that lies on a bed is held in the same way, and does bend.
+    is_whole = np.array(found) & (walls > 0.75 * thickness)
+    doubts.say(
+        [ray.node for ray, own in zip(rays, is_whole, strict=True) if own],
+        "the plate's far face is held flat. If that is a plane of symmetry, give twice the mesh's thickness.",
+    )
+    found = (np.array(found) & ~is_whole).tolist()
+    walls *= np.where(found, 2, 1)
     if (wrong := np.abs(walls / thickness - 1) > 0.1).any():
         wall = float(np.median(walls[wrong]))
         measured = f"{wall:.3g} mm" if np.isfinite(wall) else f"over {REACH * thickness:g} mm"

@@ -93,10 +93,10 @@ class Sections:
         """σ_m + σ_b of each case; NaN if the section has no stresses. A ``mirrored`` wall does not bend."""
         frame, sharp = _Frame(ray, self._mesh.coordinates, self._axis is not None), self.is_sharp(ray)
         work, moments = np.zeros((2, self._filled.values.shape[1] // 6)), np.zeros((2, 2))
-        for group in self._groups:
-            reach = np.linalg.norm([ray.wall / 2, frame.width, 0 if sharp else frame.ramps[-1]]) + 1.2 * group.radius
-            rows = np.array(group.tree.query_ball_point(ray.origin - ray.wall / 2 * ray.normal, reach), np.int64)
-            if len(rows):
+        crossed = [self._crossed(group, frame, sharp) for group in self._groups]
+        first, last = _unbroken(np.concatenate([spans for _, spans in crossed]), frame.tolerance)
+        for group, (rows, spans) in zip(self._groups, crossed, strict=True):
+            if len(rows := rows[(spans[:, 0] >= first) & (spans[:, 1] <= last)]):
                 own = self._work(group, rows, frame, sharp)
                 work, moments = work + own[0], moments + own[1]
         # Of a whole wall, the second moment is a third of the area.
@@ -104,14 +104,22 @@ class Sections:
             return np.full(work.shape[1], np.nan)
         return work[0] / moments[0, 0] if mirrored else np.linalg.solve(moments, work).sum(axis=0)
 
+    def _crossed(self, group: _Group, frame: "_Frame", sharp: bool) -> tuple[IntArray, FloatArray]:
+        """The elements that v strains, and from where to where each lies along the toe."""
+        ray = frame.ray
+        reach = np.linalg.norm([ray.wall / 2, frame.width, 0 if sharp else frame.ramps[-1]]) + 1.2 * group.radius
+        rows = np.array(group.tree.query_ball_point(ray.origin - ray.wall / 2 * ray.normal, reach), np.int64)
+        hat, away, height, sag = frame.of(places := self._mesh.coordinates[group.nodes[rows]])
+        kept = hat.any(axis=1) & frame.fade(away, sharp).any(axis=1) & (away.max(axis=1) > frame.tolerance)
+        kept &= np.abs((height - sag).mean(axis=1)) < 1.02
+        along = (places[kept] - ray.origin) @ ray.tangent
+        return rows[kept], np.c_[along.min(axis=1), along.max(axis=1)]
+
     def _work(self, group: _Group, rows: IntArray, frame: "_Frame", sharp: bool) -> tuple[FloatArray, FloatArray]:
         """The work of the stresses in the shift and the turn; and that of a unit membrane and bending stress."""
         ray, places = frame.ray, self._mesh.coordinates[group.nodes[rows]]
         hat, away, height, sag = frame.of(places)
-        fade = (away <= frame.tolerance).astype(float) if sharp else frame.fade(away)
-        kept = hat.any(axis=1) & fade.any(axis=1) & (away.max(axis=1) > frame.tolerance)
-        kept &= np.abs((height - sag).mean(axis=1)) < 1.02
-        rows, places, hat, away, height, sag, fade = (own[kept] for own in (rows, places, hat, away, height, sag, fade))
+        fade = frame.fade(away, sharp)
         # Of an element that the section cuts, only the plate's side does work.
         beyond = np.clip(0.5 + 2 * (away @ group.values.T) / np.ptp(away, axis=1, keepdims=True), 0, 1)
         beyond[away.min(axis=1) >= -frame.tolerance] = 1
@@ -133,6 +141,13 @@ class Sections:
             [radii, radii * level],
         )
         return np.einsum("vmqc,mqkc->vk", strains, group.stress[rows]), np.einsum("vmq,wmq->vw", rates, shapes)
+
+
+def _unbroken(spans: FloatArray, tolerance: float) -> tuple[float, float]:
+    """The ends of the stretch about 0 that the spans (m, 2) cover. Metal beyond a gap carries a load of its own."""
+    starts, ends = np.sort(spans, axis=0).T
+    gaps = ((starts[1:] + ends[:-1]) / 2)[starts[1:] > ends[:-1] + tolerance]
+    return gaps[gaps < 0].max(initial=-np.inf), gaps[gaps > 0].min(initial=np.inf)
 
 
 class _Frame:
@@ -163,8 +178,10 @@ class _Frame:
         hat = (1 - (along / self.width) ** 2).clip(0) ** 2 if self.width else np.ones(along.shape)
         return hat, away, 1 + 2 * height / self.ray.wall, self.curvature * away**2 / self.ray.wall
 
-    def fade(self, away: FloatArray) -> FloatArray:
+    def fade(self, away: FloatArray, sharp: bool) -> FloatArray:
         """From 1 to 0, dipping below it so that a pressure on the plate does no work in the turn."""
+        if sharp:
+            return (away <= self.tolerance).astype(float)
         a, b, c = self.ramps
         near, far = a * a + a * b + b * b, b * b + b * c + c * c
         return np.interp(away, self.ramps, [1, -near / (far - near), 0])

@@ -16,6 +16,8 @@ def toe_nodes(mesh: Mesh, toe: str) -> IntArray:
     """Many result files have no node sets, so labels may be listed instead, as in "7, 12-20"."""
     if toe in mesh.node_sets or not re.fullmatch(r"[\d\s,-]+", toe):
         return members("node set", toe, mesh.node_sets)
+    if len(np.unique(mesh.node_labels)) < len(mesh.node_labels):
+        raise FatigueError("node labels repeat across the mesh's instances; name a node set in place of labels")
     found = [np.empty(0, np.int64)]
     for part in re.sub(r"\s*-\s*", "-", toe).replace(",", " ").split():
         ends = re.fullmatch(r"(\d{1,15})(?:-(\d{1,15}))?", part)
@@ -33,7 +35,7 @@ def members(what: str, wanted: str, sets: Mapping[str, IntArray]) -> IntArray:
     found = [name for name in sets if name.upper() == key]
     found = found or [name for name in sets if name.upper().rpartition(".")[2].removeprefix("ASSEMBLY_") == key]
     if len(found) > 1 and found[0].upper() != key:
-        raise FatigueError(f"several instances have a set {wanted!r}; give a weld for each of: {listing(found)}")
+        raise FatigueError(f"several instances have a set {wanted!r}; name one of these in each weld: {listing(found)}")
     if not sets:
         listed = ', or list the labels, as in "7, 12-20"' * (what == "node set")
         raise FatigueError(f"the source has no {what}s; give the deck that defines {wanted!r} as source.mesh{listed}")

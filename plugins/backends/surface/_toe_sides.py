@@ -1,6 +1,7 @@
 """The surfaces that leave a toe, and which of them is the plate."""
 
 from collections import defaultdict
+from itertools import combinations
 
 import attrs
 import numpy as np
@@ -103,7 +104,7 @@ def _clear(outline: Outline, direction: FloatArray, normal: FloatArray, thicknes
     return float(along[(along > 0.1 * thickness) & (off < 0.05 * along)].min(initial=np.inf))
 
 
-def plate_sides(skin: Skin, leg: Leg, thickness: float, plate: IntArray | None) -> list[list[Ray]]:
+def plate_sides(skin: Skin, leg: Leg, thickness: float, plate: IntArray | None, is_sheet: bool) -> list[list[Ray]]:
     """The rays of each surface that may be the plate: one surface, if the geometry or ``plate`` tells."""
     sides: dict[int, list[Ray]] = defaultdict(list)
     latest: list[Ray] = []
@@ -118,14 +119,16 @@ def plate_sides(skin: Skin, leg: Leg, thickness: float, plate: IntArray | None) 
                 key = int(np.cross(ray.tangent, ray.direction) @ ray.normal > 0)
             sides[key].append(ray)
     found = list(sides.values())
-    weld_is_meshed = len(found) == 2 or any(
-        0.2 < abs(one[0].direction @ other[0].direction) < 0.95 for one in found for other in found
-    )
+    cosines = [one[0].direction @ other[0].direction for one, other in combinations(found, 2)]
+    # Two sheets at a right angle are both plates, however near the next junction is.
+    weld_is_meshed = any(0.2 < abs(own) < (0.95 if len(found) > 2 else np.inf) for own in cosines)
     if plate is not None:
         found = [own for own in found if np.isin([ray.spots[0].element for ray in own], plate).any()]
     if skin.is_shell:
         free = [own for own in found if np.median([ray.clear for ray in own]) > _WIDEST_WELD * thickness]
         return free if free and weld_is_meshed else found
+    if is_sheet:
+        return found
     misfits = [np.median([ray.misfit(thickness) for ray in own]) for own in found]
     return [own for own, misfit in zip(found, misfits, strict=True) if misfit < min(misfits) + _CLEARLY_BETTER]
 

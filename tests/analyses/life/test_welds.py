@@ -160,6 +160,8 @@ def test_the_example_is_near_beam_theory_and_has_no_warning():
     assert [own["range"] for own in summary["welds"]] == pytest.approx([87.5, 87.5], rel=0.08)
     assert summary["warnings"] == []
     assert summary["hot_spots"][0]["weld"] == summary["weld"]
+    named = [{own["location"]["node"] for own in summary[key]} for key in ("hot_spots", "welds")]
+    assert named[0] == named[1]
 
 
 def test_effective_notch_stress_in_a_region():
@@ -175,3 +177,12 @@ def test_effective_notch_stress_in_a_region():
         }
     )
     assert result.fields["life"] == pytest.approx([(180 / 0.7 / 900) ** -10, 2e6 * (225 / 450) ** 3])
+
+
+@pytest.mark.parametrize(("x", "excused"), [(11, True), (31, False)])
+def test_a_peak_under_the_surface_is_excused_only_on_the_toe(x, excused):
+    mesh = joint().mesh
+    peak = np.linalg.norm(mesh.centroids - [x, 7.5, 7.5], axis=1) < 0.1
+    stress = np.outer(np.where(peak, 500, 100), np.eye(6)[0])
+    summary = run(field=fc.StressField(stress, element=mesh.element_labels, mesh=mesh)).summary
+    assert any("peak stress on the surface" in own for own in summary["warnings"]) != excused
