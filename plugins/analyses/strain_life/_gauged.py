@@ -9,9 +9,9 @@ from fatigue_core.toolkit import FloatArray, as_matrices
 
 from ._blocks import InOrder
 from ._contract import Metal
-from ._multiaxial import mises
+from ._preloaded import Judge, worst_turn
 from ._proportional import Proportional
-from ._sides import TIE, Side
+from ._sides import Principal, Side, raised_to_mises
 
 _HALVINGS = 46
 
@@ -54,29 +54,28 @@ class Gauged(Proportional):
     def chunk_points(self) -> int:
         return 1
 
-    def sides(self, cases: FloatArray, halves: FloatArray) -> Iterator[Side]:
-        stress, strain, secant, top, _ = self._branches(cases, halves)
-        axes, bottom = self._axes(stress), self.memory.levels.argmin()
-        stress, strain = (
-            np.einsum("ia,mij,ja->am", axes, as_matrices(own), axes)[..., None] for own in (stress, strain)
-        )
-        top = (axes.T @ as_matrices(top) @ axes).reshape(3, 3, 1)
-        if not self.chain.in_shear:
-            # As under an elastic stress: a principal stress, raised to Mises's where that is larger.
-            raised = np.maximum(mises(stress) / np.abs(stress).max(axis=0).clip(1e-300), 1)
-            for i in range(2):
-                own = stress[i] * raised
-                yield Side(own / secant, own / secant, own, top[i, i] * raised[bottom])
-            return
-        shears = np.abs(strain[[0, 0, 1], bottom] - strain[[2, 1, 2], bottom])
-        for (i, j), counted in zip(((0, 2), (0, 1), (1, 2)), shears >= (1 - TIE) * shears.max(), strict=True):
-            normal = (strain[i] + strain[j]) / 2, (stress[i] + stress[j]) / 2
-            yield Side(strain[i] - strain[j], *normal, (top[i, i] + top[j, j]) / 2 + abs(top[i, j]), counted)
+    def sides(self, cases: FloatArray, halves: FloatArray, judge: Judge) -> Iterator[Side]:
+        stress, strain, secant, *tops = self._branches(cases, halves)
+        axes, bottom = self._axes(stress), self.memory.bottom
+        steps = np.einsum("ia,qmij,ja->qam", axes, as_matrices(np.array([stress, strain])), axes)[..., None]
+        turned = (axes.T @ as_matrices(np.array(tops)) @ axes).reshape(2, 3, 3, 1)
+        if self.chain.in_shear:
+            return self._in_shear(Principal(steps[1, :, bottom], steps, turned), judge)
+        # As under an elastic stress: a normal stress, raised to Mises's where that is larger.
+        raised, top = raised_to_mises(steps[0]), turned[0]
+
+        def side_at(turns: FloatArray) -> Side:
+            cos, sin = np.cos(turns * np.pi / 2), np.sin(turns * np.pi / 2)
+            own = (cos**2 * steps[0, 0] + sin**2 * steps[0, 1]) * raised
+            opening = cos**2 * top[0, 0] + sin**2 * top[1, 1] + 2 * cos * sin * np.abs(top[0, 1])
+            return Side(own / secant, own / secant, own, opening * raised[bottom])
+
+        return map(side_at, [np.zeros(1), np.ones(1)] if self.static is None else [worst_turn(judge, side_at, 1)])
 
     def details(self, cases: FloatArray) -> dict[str, FloatArray]:
         """The loops are drawn along the first principal direction. ``stress`` is at the reversals."""
         memory, count = self.memory, len(self.memory.levels)
-        sides = (own for own in self.sides(cases, self.halves) if np.all(own.counted))
+        sides = (own for own in self.sides(cases, self.halves, self.life) if np.all(own.counted))
         side = min(sides, key=lambda own: (self.life(own)[0], -abs(own.strain[memory.bottom, 0])))
         loops, (origins, drawn) = self.loops(side), memory.drawn()
         stress, strain, _, *tops = self._branches(cases, np.r_[memory.halves, drawn])

@@ -5,7 +5,7 @@ weigh the cases, and are None where those are frames. Strains have tensor shears
 """
 
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import attrs
 import numpy as np
@@ -24,7 +24,6 @@ _NORMAL_PER_SHEAR = 0.5
 """On a plane of largest shear. In tension it is 0.27, but another channel may swing during the cycle."""
 _TURNING_FLOW = 1.5
 """A turning path's plastic strain, over that of a straight one of the same width."""
-_PEAKEDNESS = 12
 _NOTABLE_TURNING, _NOTABLE_FLOW = 0.3, 5e-4
 
 
@@ -35,6 +34,7 @@ class OnPlanes:
     single: bool
     """Whether the whole block is one cycle."""
     chunk_points: int = 4
+    is_modelled: ClassVar[bool] = False
 
     @classmethod
     def of(cls, job: Any, chain: Chain, signals: FloatArray | None, **more: Any) -> Self:
@@ -64,7 +64,7 @@ class OnPlanes:
                 f"The hot spot's strains are out of phase, and {self.chain.parameter} is uniaxial. In tests of ductile"
                 ' metals the life was then often 3 to 5 times too long. Use method.parameter = "brown-miller".'
             )
-        closed = np.r_[: len(planes.stress), 0]
+        closed, weights = np.r_[: len(planes.stress), 0], weights * planes.factors(frame[None])[0]
         return {
             "local_stress": planes.stress[closed] @ weights,
             "local_strain": planes.strain[closed] @ weights * (1 + planes.shear),
@@ -81,7 +81,8 @@ class OnPlanes:
         return cases if self.signals is None else self.signals.T @ cases
 
     def _critical(self, cases: FloatArray) -> tuple[Planes, FloatArray]:
-        planes = Planes(*self.local(self._path(cases)), self.chain.in_shear, self.chain.damage, self.single)
+        raised = self.is_modelled and not self.chain.in_shear
+        planes = Planes(*self.local(self._path(cases)), self.chain.in_shear, self.chain.damage, self.single, raised)
         return planes, planes.critical()
 
 
@@ -108,6 +109,7 @@ class _Bounded(OnPlanes):
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
 class _Modelled(OnPlanes):
+    is_modelled = True
     yielding: Yielding = attrs.field(init=False)
 
     @yielding.default
@@ -131,15 +133,6 @@ class _Modelled(OnPlanes):
         if self.chain.in_shear:
             return (strain - self.yielding.hooke(stress)) @ MISES / 1.5
         return (strain - stress / self.yielding.E) @ MISES
-
-    def _critical(self, cases: FloatArray) -> tuple[Planes, FloatArray]:
-        """As under one signal, a uniaxial parameter sees Mises's stress where that is above the normal stress."""
-        planes, frame = super()._critical(cases)
-        if not planes.shear:
-            swing = _swing(planes.strain, weights := dyads(frame[0], frame[0]))
-            raised = np.clip(np.linalg.norm(swing @ MISES) / max(float(swing @ weights), 1e-300), 1, 3**0.5)
-            planes = attrs.evolve(planes, stress=raised * planes.stress, strain=raised * planes.strain)
-        return planes, frame
 
 
 @attrs.frozen(eq=False, kw_only=True, slots=False)
@@ -188,16 +181,3 @@ class OfLocalTensors(_Bounded):
         else:
             peak = size(cases[..., :6]) @ np.abs(self.signals).max(axis=1, keepdims=True) + 0 * strain
         return Loops(strain, strain, peak, peak), counts
-
-
-def _swing(strain: FloatArray, weights: FloatArray) -> FloatArray:
-    """The tensor's change from a normal strain's valleys to its peaks, averaged so that no one sample decides."""
-    steps = np.roll(strain, -1, axis=0) - strain
-    places, shares = np.polynomial.legendre.leggauss(3)
-    middles = np.concatenate([strain + steps * (1 + own) / 2 for own in places])
-    lengths = np.outer(shares, np.abs(steps @ weights)).ravel()
-    if not lengths.any():
-        return np.zeros(6)
-    height = (middles @ weights - (strain @ weights).min()) / np.ptp(strain @ weights)
-    high, low = (np.average(middles, axis=0, weights=lengths * own**_PEAKEDNESS) for own in (height, 1 - height))
-    return np.asarray(high - low)

@@ -1,31 +1,37 @@
 """Counting one point's local strains on planes, and finding the critical one."""
 
 from collections.abc import Callable
+from functools import cached_property
+from typing import Any
 
 import attrs
 import numpy as np
 
-from fatigue_core.toolkit import FloatArray, IntArray, as_matrices
+from fatigue_core.toolkit import FloatArray, IntArray, as_matrices, principal_values
 
 from ._contract import Loops
 from ._nonproportional_paths import TWICE_SHEAR, dyads, surface_normal
+from ._sides import raised_to_mises
 
 _SPACING = np.radians(9)
 _HALVINGS = 7
 _STARTS, _RIVAL = 3, 0.3
 """So many of the grid's planes are refined, if they have that share of the worst one's damage."""
 _TIE = 1e-5
-_FREE = 0.06
+_FREE, _NOISELESS = 0.06, 1e-4
 """On a free surface, the strains that shear it are noise: under this share of the largest."""
+_BESIDE = np.radians(18)
+"""So far apart, a shear's share falls faster off its peak than a normal stress can make up for."""
+_GAUSS = 0.5 + np.array([-1, 1]) / 12**0.5
 _VALUES = 2**19
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Planes:
     """Planes are frames (p, 3, 3), whose rows are the normal, the direction of shear, and the third axis.
 
-    A normal strain's critical plane is the most damaged. A shear's is, as for one cycle, a plane of largest shear:
-    of those where the damage by shear alone has a local maximum, the most damaged once the normal terms count.
+    The critical plane is the most damaged. A shear counts in full only on and near a plane of largest shear, and fades
+    away from there; so a proportional load has the textbook's plane, and the life does not jump where planes tie.
     """
 
     stress: FloatArray
@@ -35,6 +41,8 @@ class Planes:
     damage: Callable[[Loops], FloatArray]
     single: bool = False
     """Whether the whole block is one cycle."""
+    raised: bool = False
+    """Whether, as under one signal, a normal strain and stress are raised to Mises's where that is larger."""
     _gate: float = attrs.field(init=False)
 
     @_gate.default
@@ -51,61 +59,94 @@ class Planes:
         # The widest swing's own axes put a proportional load's planes on the grid.
         own = np.linalg.eigh(flat @ widest @ flat + (1 + 2 * np.abs(widest).sum()) * np.outer(normal, normal))[1].T
         across = np.ptp(self.strain @ dyads(own[:2], normal[None]).T, axis=0)
-        if np.linalg.norm(across) <= _FREE * np.linalg.norm(widest):
-            frames, scores = self._on_surface(own)
-            axes, steps = normal[None], _SPACING * 0.5 ** np.arange(1, _HALVINGS + 1)
+        if (sheared := np.linalg.norm(across) / (np.linalg.norm(widest) + 1e-300)) <= _FREE:
+            frames, scores, peaks = self._on_surface(own)
+            # That noise tilts the planes of largest shear a little.
+            axes, own_axes = normal[None], np.eye(3)[2 if self.shear and sheared > _NOISELESS else 3 :]
+            steps, count = _SPACING * 0.5 ** np.arange(1, _HALVINGS + 1), _STARTS
         else:
-            axes, steps = np.linalg.eigh(widest)[1].T, _SPACING * 0.75 ** np.arange(18)
-            frames, scores = self._anywhere(axes)
-        damage = self._worse_side(frames)[1] if self.shear else scores
-        best = np.argsort(-damage, kind="stable")[: _STARTS * len(axes)]
-        best = best[damage[best] >= _RIVAL * damage.max()] if 0 < damage.max() < np.inf else best[:1]
-        frames, damage = self._worse_side(self._climb(frames[best], scores[best], axes, steps))
-        return np.asarray(frames[damage.argmax()])
+            frames, scores, peaks = self._anywhere(np.linalg.eigh(widest)[1].T)
+            axes, own_axes = np.empty((0, 3)), np.eye(3)
+            steps, count = _SPACING * 0.82 ** np.arange(26), 3 * _STARTS
+        # A shear's peak may be narrower than the grid, and lie beside a plane that is none.
+        order = np.argsort(-scores, kind="stable")
+        best = np.r_[order[peaks[order]][:count], order[~peaks[order]][: count * self.shear]]
+        best = best[scores[best] >= _RIVAL * scores.max()] if 0 < scores.max() < np.inf else best[:1]
+        frames, scores = self._climb(frames[best], scores[best], axes, own_axes, steps)
+        return np.asarray(frames[scores.argmax()])
 
     def loops(self, frames: FloatArray) -> tuple[IntArray, Loops]:
         """With the plane that each is on."""
-        from ._nonproportional_kernel import count_with_extremes
-
-        normal = dyads(frames[:, 0], frames[:, 0])
+        normal = dyads(frames[:, 0], frames[:, 0]) * self.factors(frames)[:, None]
         strain, stress = normal @ self.strain.T, normal @ self.stress.T
         counted = 2 * dyads(frames[:, 0], frames[:, 1]) @ self.strain.T if self.shear else strain
+        planes, ranges, *ends = self._counted(counted, strain, stress)
+        loops = Loops(ranges / 2, (ends[0] + ends[2]) / 2, (ends[1] - ends[3]) / 2, ends[1])
+        if self.shear:
+            shares = self._shares(frames, counted, planes, ranges)[planes]
+            loops = Loops(*(np.minimum(own, shares * own) for own in loops))
+        return planes, loops
+
+    def factors(self, frames: FloatArray) -> FloatArray:
+        """On each plane's normal strain and stress."""
+        if not self.raised:
+            return np.ones(len(frames))
+        swings = _swings(self.strain, dyads(frames[:, 0], frames[:, 0]) @ self.strain.T)
+        return raised_to_mises(principal_values(swings).T)
+
+    def _counted(self, counted: FloatArray, strain: FloatArray, stress: FloatArray) -> tuple[Any, ...]:
+        """Each cycle's plane and range, its highest strain and stress, and the negated lowest ones."""
+        from ._nonproportional_kernel import count_with_extremes
+
         if self.single:
             extremes = (own.max(axis=1) for own in (strain, stress, -strain, -stress))
-            found = np.array([np.arange(len(frames)), np.ptp(counted, axis=1), *extremes])
-        else:
-            found = count_with_extremes(counted, strain, stress, self._gate).T
-        loops = Loops(found[1] / 2, (found[2] + found[4]) / 2, (found[3] - found[5]) / 2, found[3])
-        return found[0].astype(np.int64), loops
+            return np.arange(len(counted)), np.ptp(counted, axis=1), *extremes
+        planes, *rest = count_with_extremes(counted, strain, stress, self._gate).T
+        return planes.astype(np.int64), *rest
 
-    def _summed(self, frames: FloatArray, whole: bool = False) -> FloatArray:
-        """Each plane's damage; a shear's normal terms count only if ``whole``."""
+    def _shares(self, frames: FloatArray, shear: FloatArray, planes: IntArray, ranges: FloatArray) -> FloatArray:
+        """1 where the shear, a little further round Mohr's circle either way, neither rises nor falls more steeply
+        than it does from a proportional load's peak."""
+        turning = (dyads(frames[:, 1], frames[:, 1]) - dyads(frames[:, 0], frames[:, 0])) @ self.strain.T
+        beside = np.concatenate(
+            [np.cos(2 * _BESIDE) * shear + sign * np.sin(2 * _BESIDE) * turning for sign in (1, -1)]
+        )
+        owners, swings, *_ = self._counted(beside, beside, beside)
+        others = self._size(owners, swings, len(beside)).reshape(2, -1)
+        ratios = others / self._size(planes, ranges, len(frames)).clip(1e-100)
+        return np.asarray((ratios.min(axis=0) / np.cos(2 * _BESIDE)).clip(max=1) / ratios.max(axis=0).clip(1))
+
+    def _size(self, planes: IntArray, ranges: FloatArray, count: int) -> FloatArray:
+        """Each plane's cycles, as the one range that does their damage."""
+        return np.asarray(np.bincount(planes, ranges**self._exponent, count) ** (1 / self._exponent))
+
+    @cached_property
+    def _exponent(self) -> float:
+        """Of the damage by shear alone, near the largest amplitude."""
+        amplitudes = np.sqrt(np.ptp(self.strain, axis=0) ** 2 @ TWICE_SHEAR / 2) * np.array([0.4, 0.8])
+        low, high = self.damage(Loops(amplitudes, *np.zeros((3, 2))))
+        return float(np.clip(np.log2(high / low), 1, 12)) if 0 < low < high < np.inf else 4.0
+
+    def _summed(self, frames: FloatArray) -> FloatArray:
+        """Each plane's damage."""
         size, parts = max(_VALUES // len(self.strain), 1), []
         for own in (frames[at : at + size] for at in range(0, len(frames), size)):
             planes, loops = self.loops(own)
-            if self.shear and not whole:
-                loops = Loops(loops.amplitude, *np.zeros((3, len(planes))))
             parts.append(np.bincount(planes, self.damage(loops), len(own)))
         return np.concatenate(parts)
 
-    def _worse_side(self, frames: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Two planes at right angles have the same shear."""
-        both = np.array([frames, frames[:, [1, 0, 2]]] if self.shear else [frames])
-        damage = self._summed(both.reshape(-1, 3, 3), whole=True).reshape(len(both), -1)
-        return both[damage.argmax(axis=0), np.arange(len(frames))], damage.max(axis=0)
-
-    def _on_surface(self, own: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The local maxima among planes square to the surface, and for shear those at 45° to it too."""
+    def _on_surface(self, own: FloatArray) -> tuple[FloatArray, FloatArray, Any]:
+        """Planes square to the surface, and for shear at 45° to it too; their damage; and where that peaks."""
         angles = _SPACING * np.arange(round(np.pi / _SPACING))
-        rings = [_turned(own, own[2], angles[: len(angles) // 2] if self.shear else angles)]
+        rings = [_turned(own, own[2], angles)]
         if self.shear:
             rings.append(_turned(_turned(own[[0, 2, 1]], own[1], np.array([np.pi / 4]))[0], own[2], angles))
         scores = [self._summed(ring) for ring in rings]
         peaks = [own * (1 + _TIE) >= np.maximum(np.roll(own, 1), np.roll(own, -1)) for own in scores]
-        return np.concatenate(rings)[np.concatenate(peaks)], np.concatenate(scores)[np.concatenate(peaks)]
+        return np.concatenate(rings), np.concatenate(scores), np.concatenate(peaks)
 
-    def _anywhere(self, own: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The local maxima among all planes, for a point inside the metal or under a load."""
+    def _anywhere(self, own: FloatArray) -> tuple[FloatArray, FloatArray, Any]:
+        """The same among all planes, for a point inside the metal or under a load."""
         count = 60 if self.shear else 200
         heights, turns = (np.arange(count) + 0.5) / count, np.arange(count) * np.pi * (3 - np.sqrt(5))
         rings = np.sqrt(1 - heights**2)
@@ -114,21 +155,45 @@ class Planes:
         frames = np.stack([poles, sides, np.cross(poles, sides)], axis=1) @ own
         frames = np.r_[[np.roll(own, shift, axis=0) for shift in range(3)], frames]
         if self.shear:
-            frames = np.concatenate([_turned(one[::-1], one[0], np.radians(np.arange(0, 90, 15))) for one in frames])
-        scores, shapes = self._summed(frames), dyads(frames[:, 0], frames[:, int(self.shear)]) / np.sqrt(TWICE_SHEAR)
-        shapes /= np.linalg.norm(shapes, axis=1, keepdims=True)
-        peaks = scores * (1 + _TIE) >= np.where(np.abs(shapes @ shapes.T) > 0.9, scores, 0).max(axis=1)
-        return frames[peaks], scores[peaks]
+            frames = np.concatenate([_turned(one[::-1], one[0], np.radians(np.arange(0, 180, 15))) for one in frames])
+        scores, cosines = self._summed(frames), (np.abs(own @ own.T) for own in frames.swapaxes(0, 1))
+        near = np.all([next(cosines) > 0.95 for _ in range(1 + self.shear)], axis=0)
+        peaks = scores * (1 + _TIE) >= np.where(near, scores, 0).max(axis=1)
+        return frames, scores, peaks
 
-    def _climb(self, frames: FloatArray, scores: FloatArray, axes: FloatArray, steps: FloatArray) -> FloatArray:
-        everyone = np.arange(len(frames))
+    def _climb(
+        self, frames: FloatArray, scores: FloatArray, axes: FloatArray, own_axes: FloatArray, steps: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """By turns about the ``axes``, and about ``own_axes``, which are in each frame."""
         for step in steps:
-            trials = np.concatenate([_turned(frames[:, None], axis, np.array([-step, step])) for axis in axes], axis=1)
+            # The smaller the steps, the less a plane that lags can catch up.
+            going = scores >= scores.max() * _RIVAL ** (3 * step / _SPACING)
+            frames, scores = frames[going], scores[going]
+            everyone, angles = np.arange(len(frames)), np.array([-step, step])
+            turns = [_turned(frames[:, None], own, angles) for own in axes]
+            turns += [_turned(np.eye(3), own, angles) @ frames[:, None] for own in own_axes]
+            trials = np.concatenate(turns, axis=1)
             found = self._summed(trials.reshape(-1, 3, 3)).reshape(len(frames), -1)
             better = found.max(axis=1) > scores * (1 + _TIE)
             frames = np.where(better[:, None, None], trials[everyone, found.argmax(axis=1)], frames)
             scores = np.where(better, found.max(axis=1), scores)
-        return frames
+        return frames, scores
+
+
+def _swings(strain: FloatArray, normal: FloatArray) -> FloatArray:
+    """The tensor's change from the valleys to the peaks of each of its ``normal`` strains (p, t), as (p, 6).
+
+    It is averaged along the path, so that no one sample decides.
+    """
+    steps, low = np.roll(strain, -1, axis=0) - strain, normal.min(axis=1, keepdims=True)
+    heights = (normal - low) / (normal.max(axis=1, keepdims=True) - low).clip(1e-300)
+    rises, sums = np.roll(heights, -1, axis=1) - heights, np.zeros((2, len(normal), 7))
+    for place in _GAUSS:
+        middles, high = np.column_stack([strain + place * steps, np.ones(len(strain))]), heights + place * rises
+        for total, own in zip(sums, (high, 1 - high), strict=True):
+            total += (np.abs(rises) * np.square(np.square(own * own * own))) @ middles
+    ends = sums[..., :6] / sums[..., 6:].clip(1e-300)
+    return np.asarray(ends[0] - ends[1])
 
 
 def _turned(frames: FloatArray, axis: FloatArray, angles: FloatArray) -> FloatArray:

@@ -1,6 +1,6 @@
 """The lives under one signal, on top of a static stress if there is one."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 
 import attrs
@@ -12,7 +12,8 @@ from ..life._loadings import reciprocal
 from ._chain import Chain
 from ._contract import Loops
 from ._memory import Memory
-from ._sides import Side, along, first_loading, principal, shear_sides, uniaxial
+from ._preloaded import Judge, worst_lines, worst_shear
+from ._sides import Principal, Side, along, first_loading, principal, shear_sides, uniaxial
 from ._table import tabulated
 
 _CHUNK_VALUES = 2**14
@@ -47,8 +48,8 @@ class Proportional:
 
     def __call__(self, cases: FloatArray) -> tuple[FloatArray, FloatArray]:
         if not self.is_tabulated:
-            return self.worst(self.sides(cases, self.halves), self.life)
-        slopes = uniaxial(self.varying @ cases, None)[0]
+            return self.worst(cases, self.halves, self.life)
+        slopes = uniaxial(self.varying @ cases)
         lives = tabulated(self._lives_along, slopes.ravel()).reshape(slopes.shape)
         first = (lives[0] < lives[1]) | ((lives[0] == lives[1]) & (slopes[0] >= -slopes[1]))
         amplitude = self.chain.local(self.halves[self.memory.bottom] * np.where(first, *slopes))[1]
@@ -67,15 +68,27 @@ class Proportional:
     def _split(self, cases: FloatArray) -> tuple[FloatArray, FloatArray | None]:
         return self.varying @ cases, None if self.static is None else self.static @ cases
 
-    def sides(self, cases: FloatArray, halves: FloatArray) -> Iterator[Side]:
+    def _lines(self, cases: FloatArray, halves: FloatArray, judge: Judge) -> tuple[FloatArray, FloatArray]:
+        """The varying and the static stress (2, n) on the two planes that a uniaxial parameter may choose."""
+        varying, static = self._split(cases)
+        if static is None:
+            return uniaxial(varying), np.zeros((2, len(cases)))
+        return worst_lines(self.chain, self.memory, halves, judge, varying, static)
+
+    def sides(self, cases: FloatArray, halves: FloatArray, judge: Judge) -> Iterator[Side]:
         if self.chain.in_shear:
-            return shear_sides(principal(self.chain, self.memory, halves, *self._split(cases)), self.memory)
-        lines = zip(*uniaxial(*self._split(cases)), strict=True)
+            return self._in_shear(principal(self.chain, self.memory, halves, *self._split(cases)), judge)
+        lines = zip(*self._lines(cases, halves, judge), strict=True)
         return (along(self.chain, self.memory, halves, *own) for own in lines)
 
-    def worst(self, sides: Iterable[Side], judge: Callable[[Side], FloatArray]) -> tuple[FloatArray, FloatArray]:
+    def _in_shear(self, found: Principal, judge: Judge) -> Iterator[Side]:
+        if self.static is None:
+            return shear_sides(found, self.memory)
+        return iter([worst_shear(found, self.memory.bottom, judge)])
+
+    def worst(self, cases: FloatArray, halves: FloatArray, judge: Judge) -> tuple[FloatArray, FloatArray]:
         amplitude, life = np.zeros(1), np.full(1, np.inf)
-        for side in sides:
+        for side in self.sides(cases, halves, judge):
             own, largest = judge(side), np.abs(side.strain[self.memory.bottom])
             worse = side.counted & ((own < life) | ((own == life) & (largest > amplitude)))
             amplitude, life = np.where(worse, largest, amplitude), np.where(worse, own, life)
@@ -93,7 +106,7 @@ class Proportional:
         return loops_about(mean, side, tips)
 
     def details(self, cases: FloatArray) -> dict[str, FloatArray]:
-        memory, sides = self.memory, list(self.sides(cases, self.halves))
+        memory, sides = self.memory, list(self.sides(cases, self.halves, self.life))
         ranks = [(self.life(own)[0], -abs(own.strain[memory.bottom, 0])) for own in sides]
         loops = self.loops(sides[worst := ranks.index(min(ranks))])
         return self._path(cases, worst) | {
@@ -112,7 +125,7 @@ class Proportional:
             found = principal(self.chain, memory, halves, *self._split(cases))
             steps, top = 2 * found.halves[:, 0, :, 0].T, found.top[:, 0, 0, 0]
         else:
-            slope, offset = (own[side] for own in uniaxial(*self._split(cases)))
+            slope, offset = (own[side] for own in self._lines(cases, self.halves, self.life))
             steps = 2 * np.array(self.chain.local(halves * slope)).T
             first, from_top = first_loading(memory, slope, offset)
             top = np.ravel(self.chain.local(first)) - np.where(from_top, 0, steps[memory.bottom])
@@ -150,7 +163,7 @@ class Bounded(Proportional):
             loops = loops_about(peak - half / _RUNG, side, rungs)._replace(peak=peak + 0 * half)
             return reciprocal(self.damage(loops, counts).sum(axis=0))
 
-        return envelope.worst(envelope.sides(cases, halves), judge)
+        return envelope.worst(cases, halves, judge)
 
     def supported_bound(self, cases: FloatArray, support: FloatArray) -> tuple[FloatArray, FloatArray]:
         return self.bound(cases / support[:, None, None])

@@ -11,7 +11,7 @@ from ._chain import Chain
 from ._memory import Memory
 from ._multiaxial import hoffmann_seeger, mises
 
-TIE = 0.02
+_TIE = 0.02
 """Planes whose shear is within this share of the largest count as tied, so that rounding does not choose."""
 _PAIRS = [0, 0, 1], [2, 1, 2]
 
@@ -28,20 +28,20 @@ class Side(NamedTuple):
     """The points at which this plane may be the critical one."""
 
 
-def uniaxial(varying: FloatArray, static: FloatArray | None) -> tuple[FloatArray, FloatArray]:
-    """The varying and the static stress (2, n) along the largest and the least principal direction of the first.
+def uniaxial(varying: FloatArray) -> FloatArray:
+    """The largest and the least principal stress (2, n), raised."""
+    values = principal_values(varying).T
+    return (values * (np.abs(values) > 1e-12 * np.abs(values).max(axis=0)))[::2] * raised_to_mises(values)
 
-    Both are raised in the ratio of Mises's stress to the largest principal stress, where that is above 1.
-    """
-    values, offsets = principal_values(varying).T, np.zeros((2, len(varying)))
-    if static is not None:
-        # Among equal principal stresses, the direction with the most static tension.
-        tensors, held = as_matrices(varying), as_matrices(static)
-        axes = (np.linalg.eigh(sign * tensors + _nudge(varying, static) * held)[1][..., 2] for sign in (1, -1))
-        offsets = np.array([np.einsum("ni,nij,nj->n", own, held, own) for own in axes])
-    size = np.abs(values).max(axis=0)
-    raised = np.maximum(mises(values) / np.where(size > 0, size, 1), 1)
-    return (values * (np.abs(values) > 1e-12 * size))[::2] * raised, offsets * raised
+
+def raised_to_mises(principal: FloatArray) -> FloatArray:
+    """The factor for a uniaxial parameter: Mises's stress over the largest principal stress, where that is above 1."""
+    return np.maximum(mises(principal) / np.abs(principal).max(axis=0).clip(1e-300), 1)
+
+
+def top_axis(tensors: FloatArray, other: FloatArray) -> FloatArray:
+    """Of the largest principal value. Among equal ones, the direction in which ``other`` has the most tension."""
+    return np.asarray(np.linalg.eigh(as_matrices(tensors) + _nudge(tensors, other) * as_matrices(other))[1][..., 2])
 
 
 def along(chain: Chain, memory: Memory, halves: FloatArray, slope: FloatArray, offset: FloatArray | float) -> Side:
@@ -89,17 +89,15 @@ def principal(
 
 
 def shear_sides(found: Principal, memory: Memory) -> Iterator[Side]:
+    """The planes of largest shear, for a load with no static stress."""
     (stress, strain), top = found.halves, found.top[0]
     # Hoffmann-Seeger parts two equal principal stresses a little, but their planes stay tied.
     shears = (np.abs(own[_PAIRS[0]] - own[_PAIRS[1]]) for own in (strain[:, memory.bottom], found.elastic))
-    tied = np.any([own >= (1 - TIE) * own.max(axis=0) for own in shears], axis=0)
+    tied = np.any([own >= (1 - _TIE) * own.max(axis=0) for own in shears], axis=0)
     for i, j, counted in zip(*_PAIRS, tied, strict=True):
         if counted.any():
-            # Of the two planes between these axes, a static shear opens one more than the other.
-            opening = (top[i, i] + top[j, j]) / 2 + np.abs(top[i, j])
-            yield Side(
-                strain[i] - strain[j], (strain[i] + strain[j]) / 2, (stress[i] + stress[j]) / 2, opening, counted
-            )
+            normal = (strain[i] + strain[j]) / 2, (stress[i] + stress[j]) / 2
+            yield Side(strain[i] - strain[j], *normal, (top[i, i] + top[j, j]) / 2, counted)
 
 
 def _nudge(tensors: FloatArray, other: FloatArray) -> FloatArray:

@@ -160,6 +160,59 @@ def test_a_preload_in_line_is_a_mean_and_one_across_harms(parameter):
         assert life(cyclic, signal([1, -1], static), parameter=parameter) < 0.9 * alone
 
 
+def plane(s11, s22, s12):
+    return np.array([s11, s22, 0, s12, 0, 0], float)
+
+
+@pytest.mark.parametrize(
+    ("cyclic", "static"),
+    [
+        (plane(200, 199, 0), plane(0, 200, 0)),
+        (plane(200, 150, 0), plane(-200, 200, 0)),
+        (plane(200, 0, 0), plane(0, 0, 150)),
+        (plane(-200, -190, 0), plane(0, 0, 200)),
+        (plane(400, 200, 0), plane(-600, -100, 0)),
+    ],
+)
+def test_a_preload_across_the_load_turns_the_plane(cyclic, static):
+    """Against every direction in the surface, each counted by hand."""
+    angles = np.radians(np.arange(-90, 90, 2))
+    normals = np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
+    slopes, offsets = (np.einsum("ai,ij,aj->a", normals, as_matrices(own), normals) for own in (cyclic, static))
+    expected = min(
+        by_hand(own * np.array([1, -1]) + offset)
+        for own, offset in zip(slopes, offsets, strict=True)
+        if own > 1 or own < -1
+    )
+    assert life(cyclic, signal([1, -1], static)) == pytest.approx(expected, rel=0.02)
+
+
+@pytest.mark.parametrize("parameter", PARAMETERS[1:])
+@pytest.mark.parametrize("across", [3, 196])
+def test_under_a_preload_a_little_more_of_a_second_stress_changes_little(parameter, across):
+    """Each pair lies astride a tie between planes."""
+    static = plane(0, 300, 0) if across < 100 else plane(0, 100, 150)
+    one, other = (
+        life(plane(200, own, 0), signal([1, -1], static), parameter=parameter) for own in (across, across + 4)
+    )
+    assert one == pytest.approx(other, rel=0.25)
+
+
+def test_a_preload_alone_breaks_no_plane_that_does_not_slide():
+    assert life(plane(100, 100, 0), signal([1, -1], plane(1500, 1500, 0)), parameter="brown-miller") > 1e4
+
+
+@pytest.mark.parametrize("parameter", PARAMETERS[1:])
+def test_a_rosette_with_a_held_strain_gets_the_life_of_its_elastic_stresses(parameter):
+    cyclic, static = plane(100, 90, 0), plane(0, 40, 50)
+    s11, s22, _, s12, *_ = (np.outer([1, -1], cyclic) + static).T / E
+    e11, e22 = s11 - 0.3 * s22, s22 - 0.3 * s11
+    rosette = [own.tolist() for own in (e11, (e11 + e22) / 2 + 1.3 * s12, e22)]
+    job = {"analysis": "strain-life", "material": STEEL, "method": {"curve": CURVE, "parameter": parameter}}
+    found = fc.run(job | {"strain": {"rosette": rosette, "unit": "mm/mm"}}).summary["life"]
+    assert found == pytest.approx(life(cyclic, signal([1, -1], static), parameter=parameter), rel=0.03)
+
+
 def test_tension_across_a_larger_compression_counts():
     assert life([-400, 390, 0, 0, 0, 0], {"R": 0}) < 2 * life([400, -390, 0, 0, 0, 0], {"R": 0})
 

@@ -90,17 +90,43 @@ def test_neither_the_axes_nor_the_sampling_nor_the_start_matter(parameter, compo
 @pytest.mark.parametrize("parameter", ["swt", "fatemi-socie"])
 @pytest.mark.parametrize("components", [[0, 1, 3], range(6)])
 def test_the_search_finds_the_plane_that_a_fine_grid_does(parameter, components):
-    """The most damaged one; for one cycle of shear, that of Tresca's largest range."""
     path, chain = np.zeros((7, 6)), loading(parameter=parameter).chain
     path[:, components] = np.random.default_rng(8).normal(0, 200, (7, len(components)))
     planes = Planes(path, path / 1e5, chain.in_shear, chain.damage)
     found = planes.loops(planes.critical()[None])[1]
-    if chain.in_shear:
-        tresca = np.ptp(np.linalg.eigvalsh(as_matrices(path - path[:, None])), axis=2).max()
-        assert found.amplitude.max() == pytest.approx(tresca / 2e5, rel=0.01)
-    else:
-        numbers, loops = planes.loops(Rotation.random(5000, random_state=0).as_matrix())
-        assert chain.damage(found).sum() == pytest.approx(np.bincount(numbers, chain.damage(loops)).max(), rel=0.01)
+    numbers, loops = planes.loops(Rotation.random(5000, random_state=0).as_matrix())
+    # So many planes come less close to a shear's peak, which is sharp.
+    assert (
+        0.995
+        < chain.damage(found).sum() / np.bincount(numbers, chain.damage(loops)).max()
+        < (1.01, 1.1)[chain.in_shear]
+    )
+
+
+@pytest.mark.parametrize("noise", [0, 0.01, 0.3])
+@pytest.mark.parametrize("stress", [(300, 120, 0, 40), (300, -200, 0, 40)])
+def test_a_proportional_shear_is_judged_on_the_textbooks_plane(stress, noise):
+    """Whatever the mean, and though a solver's free surface is not quite free."""
+    tensor, chain = np.r_[stress, 300 * noise, -200 * noise], loading(parameter="fatemi-socie").chain
+    path = np.outer([1.5, -0.5], tensor)
+    planes = Planes(path, path / 1e5, True, chain.damage)
+    found, (least, _, most) = planes.loops(planes.critical()[None])[1], np.linalg.eigvalsh(as_matrices(tensor))
+    assert (found.amplitude[0], found.peak[0]) == pytest.approx(((most - least) / 1e5, 0.75 * (most + least)), rel=3e-3)
+
+
+@pytest.mark.parametrize("parameter", ["brown-miller", "fatemi-socie"])
+def test_the_life_does_not_jump_where_the_plane_of_largest_shear_flips(parameter):
+    """Out of phase, that is near a shear of half the tension. 0.2 % in a stress is under 2 % in the life."""
+    paths = (CIRCLE[:, ::5].T @ [300 * AXIAL, own * SHEAR] for own in np.arange(148, 150, 0.3))
+    assert np.abs(np.diff(np.log([life(own, parameter=parameter) for own in paths]))).max() < 0.02
+
+
+def test_nor_where_a_normal_strains_plane_does():
+    random = np.random.default_rng(5)
+    signals, cases = random.normal(0.2, 0.6, (2, 12)), np.zeros((2, 2, 6))
+    cases[..., [0, 1, 3]] = 160 * random.normal(size=(2, 2, 3))
+    one, other = (life(signals.T @ (cases[0] + own * (cases[1] - cases[0]))) for own in (0.335, 0.336))
+    assert one == pytest.approx(other, rel=0.03)
 
 
 def test_a_slider_on_a_circle_lags_by_the_closed_form():
