@@ -33,7 +33,9 @@ Out = Annotated[
     Path | None, typer.Option("--out", metavar="DIR", help="Folder for the results. Default: NAME-results.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print only the summary, as JSON.")]
-Workers = Annotated[int | None, typer.Option(help="Processes for a study's specimens. Default: one per core.")]
+Workers = Annotated[
+    int | None, typer.Option(help="Processes for specimens, or threads for points. Default: one per core.")
+]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")]
 
 

@@ -41,8 +41,8 @@ def run(
 
     With ``progress``, long work shows a bar on a terminal or in a notebook. A crack's finished steps and a study's
     finished specimens are kept in ``workspace``, and a later run with the same folder resumes from them.
-    Specimens run on ``workers`` local processes, by default one per core if the study is long; or on the Dask
-    cluster whose address or client is ``scheduler``.
+    Specimens run on ``workers`` local processes, by default one per core if the study is long, and a single job's
+    points on as many threads; or either on the Dask cluster whose address or client is ``scheduler``.
     """
     folder = None if workspace is None else Path(workspace)
     path = Path(job) if isinstance(job, str | os.PathLike) else None
@@ -51,11 +51,15 @@ def run(
         given = read_job_file(path) if path else job
         try:
             with setting(running, context):
-                return _run(*typed_job(given), folder)
+                result = _run(*typed_job(given), folder)
         except FatigueError as error:
             if path is None:
                 raise
             raise FatigueError(f"{path}: {error}") from error.__cause__
+    if scheduler is not None and not context.sent:
+        # Not in the summary, which is the same wherever a job runs.
+        warn("The scheduler was not used: this job has too few separate points or specimens to share out.")
+    return result
 
 
 def _run(job: Job, analysis: NamedModel, workspace: Path | None) -> Result:

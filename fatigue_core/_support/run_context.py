@@ -25,6 +25,8 @@ class RunContext:
     workers: int | None = attrs.field(default=None, validator=Range(at_least=1, at_most=MAX_WORKERS))
     scheduler: Any = None
     """A Dask scheduler's address, or a client."""
+    sent: list[str] = attrs.field(factory=list, init=False, eq=False)
+    """Whoever gives the scheduler work adds a name for it. Otherwise the user is told that it went unused."""
 
     @staticmethod
     def current() -> "RunContext":

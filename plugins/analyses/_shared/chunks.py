@@ -5,6 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+from fatigue_core.analysis import RunContext
 from fatigue_core.toolkit import progress, thread_count
 
 T = TypeVar("T")
@@ -20,7 +21,7 @@ def map_chunks(work: Callable[[slice], T], points: int, description: str, size: 
     chunks = [slice(start, min(start + size, points)) for start in range(0, points, size)]
     if len(chunks) <= 1:
         return [work(chunk) for chunk in chunks]
-    pool = ThreadPoolExecutor(thread_count())
+    pool = ThreadPoolExecutor(int(RunContext.current().workers or thread_count()))
     try:
         with progress(description, len(chunks)) as advance:
             results = []

@@ -1,5 +1,6 @@
 """The cycles in one repeat of a load's blocks, which are one ordered history."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import attrs
@@ -7,11 +8,17 @@ import numpy as np
 
 from fatigue_core import Block, Load
 from fatigue_core.analysis import build_model
+from fatigue_core.toolkit import FloatArray
 
 
 @attrs.frozen(kw_only=True)
 class Swing(Block):
     """A cycle that belongs to no block: it comes from a change of level."""
+
+
+def ends_of(blocks: Sequence[Block]) -> FloatArray:
+    """(blocks, 2): the factors on the stress at each one's two reversals."""
+    return np.array([(own.scale, own.scale * own.R) for own in blocks])
 
 
 def counted_levels(load: Load) -> tuple[Block, ...]:
@@ -24,7 +31,7 @@ def counted_levels(load: Load) -> tuple[Block, ...]:
 @lru_cache(maxsize=4)
 def _counted(blocks: tuple[Block, ...]) -> tuple[Block, ...]:
     """All of a block's cycles but one close within it. Its two ends are left, and are counted with the others'."""
-    ends = np.array([(own.scale, own.scale * own.R) for own in blocks])
+    ends = ends_of(blocks)
     shares = np.minimum([own.cycles for own in blocks], 1.0)
     values, counter = np.unique(ends), build_model("counter", "rainflow").model
     found: list[dict[tuple[float, float], float]] = [{} for _ in blocks]

@@ -15,7 +15,7 @@ from typing import Any
 import attrs
 
 from fatigue_core import FatigueError, register, unregister
-from fatigue_core.analysis import known_models
+from fatigue_core.analysis import RunContext, known_models
 
 _IDLE_SECONDS = 60
 _CLUSTER_TASKS = 5000
@@ -102,6 +102,7 @@ def pool_for(work: Callable[[Any], Any], workers: int, scheduler: Any) -> Iterat
     with _client(scheduler) as client:
         from distributed import KilledWorker
 
+        RunContext.current().sent.append(name)
         # As a task's result, not scattered data, the parcel is made again if the worker that held it dies.
         sent = client.submit(bytes, parcel, key=f"fatigue-{name}")
         try:

@@ -10,6 +10,7 @@ from fatigue_core import Source
 from fatigue_core.analysis import BadKeyError, load_model, load_source, method_models, remembered
 from fatigue_core.toolkit import FloatArray, as_matrices
 
+from .._shared.spectrum import ends_of
 from ._job import Crack, CrackJob, Growth
 
 _LEAST_TENSION = 0.2
@@ -31,7 +32,7 @@ def with_points(job: CrackJob) -> CrackJob:
 
 def crack_at(job: Any, source: Source, stress: FloatArray, place: Sequence[float] | None) -> Crack:
     """A crack of the job's ``initial_length`` from ``place``, in mm, where the source has the tensor ``stress``."""
-    ends = [end for block in job.load.levels for end in (block.scale, block.scale * block.R)]
+    ends = ends_of(job.load.levels).ravel().tolist()
     extremes = tuple(round(pick(ends) / (max(map(abs, ends)) or 1), 2) for pick in (min, max))
 
     def mouth_and_tip() -> Any:

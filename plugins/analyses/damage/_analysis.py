@@ -21,7 +21,7 @@ from fatigue_core.analysis import (
 from fatigue_core.toolkit import FloatArray, Range, warn
 
 from .._shared.batches import Batch, is_specimen, point_batch
-from .._shared.chunks import CHUNK_POINTS, map_chunks
+from .._shared.chunks import CHUNK_POINTS
 from .._shared.points import (
     NEARBY_LOADS,
     PointFindings,
@@ -33,6 +33,8 @@ from .._shared.points import (
     warn_of_steady,
 )
 from .._shared.review import cycle_between, review, without_model
+from .._shared.spectrum import ends_of
+from .._shared.spreading import map_points
 from .._shared.strength import has_strength, peak_stress, warn_of_peak, warn_of_specimens, warn_of_units
 from .._shared.surface import add_surface, surface_above
 from ._job import DamageJob
@@ -100,11 +102,11 @@ def analyse_damage(job: DamageJob) -> PointFindings:
         _warn_of_limit(law, points)
         looked_at += _add_surface(job, law, findings.summary, points, uncoupled)
         worst = findings.summary["location"]["index"]
-        ends = [end for own in job.load.levels for end in (own.scale, own.scale * own.R)]
+        ends = ends_of(job.load.levels)
         findings.summary["worst_spot"] = cycle_between(points, worst, np.outer(ends, points.stress[worst]))
         review(findings, None, [points], lambda _: [points])
     if has_strength(job.material):
-        largest = max(abs(end) for own in job.load.levels for end in (own.scale, own.scale * own.R))
+        largest = np.abs(ends_of(job.load.levels)).max()
         warn_of_peak(largest * max(map(peak_stress, looked_at)), job.material)
     findings.summary.update(
         incubation=fields["incubation"][findings.summary["location"]["index"]],
@@ -150,12 +152,8 @@ def _chunk_size(law: DamageLaw) -> int:
 
 
 def _uncoupled(law: DamageLaw, points: StressField) -> dict[str, FloatArray]:
-    incubation, life = np.empty((2, len(points)))
-
-    def evaluate(chunk: slice) -> None:
-        incubation[chunk], life[chunk] = law.lives(law.cycles(points.stress[chunk]))
-
-    map_chunks(evaluate, len(points), "Computing lives", _chunk_size(law))
+    work, size = (lambda stress: law.lives(law.cycles(stress))), _chunk_size(law)
+    incubation, life = map_points(work, [points.stress], 2, "Computing lives", size)
     return {"life": life, "incubation": incubation}
 
 
@@ -165,10 +163,10 @@ def _damage_at_failure(law: DamageLaw, points: StressField, fields: dict[str, Fl
     life, onset = fields["life"][worst], fields["incubation"][worst]
     if not 0 < life < math.inf:
         return law.Dc * (fields["life"] == 0), np.array([[0, law.Dc * (life == 0)]])
-    parts = map_chunks(lambda own: law.damage_at(points.stress[own], life), len(points), "Damage", _chunk_size(law))
+    (field,) = map_points(lambda own: [law.damage_at(own, life)], [points.stress], 1, "Damage", _chunk_size(law))
     cycles = np.r_[0, np.linspace(onset, life, _HISTORY_POINTS)]
     damage = law.damage_at(np.tile(points.stress[worst], (len(cycles), 1)), cycles)
-    return np.concatenate(parts), np.column_stack([cycles, damage])
+    return field, np.column_stack([cycles, damage])
 
 
 def _coupled(job: DamageJob, law: DamageLaw, softened: SoftenedModel, uncoupled: float) -> tuple[dict[str, Any], Any]:

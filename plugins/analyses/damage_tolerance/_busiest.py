@@ -6,7 +6,7 @@ import numpy as np
 from fatigue_core import Load
 from fatigue_core.toolkit import FloatArray, as_matrices, progress
 
-from .._shared.spectrum import counted_levels
+from .._shared.spectrum import counted_levels, ends_of
 from ._placing import severities
 
 _EXPONENT = 3
@@ -27,7 +27,7 @@ class Cycles:
         """
         if self.load.levels:
             levels = counted_levels(self.load)
-            ends = np.array([(own.scale, own.scale * own.R) for own in levels])
+            ends = ends_of(levels)
             valleys, peaks = np.sort(ends).T[:: 1 if opening[0] > 0 else -1, None]
             counts = np.array([own.cycles for own in levels])
         else:

@@ -10,6 +10,7 @@ from fatigue_core import FatigueError, Load
 from fatigue_core.analysis import build_model, in_words, open_ledger, remembered, remembering
 from fatigue_core.toolkit import FloatArray, progress, warn
 
+from .._shared.spectrum import ends_of
 from .._shared.subsurface import outer_instants
 from ..life._cases import Cases
 from ..life._signals import read_channel_signals
@@ -29,7 +30,7 @@ _MOST_RIVALS = 3
 def course_of(load: Load, cases: Cases) -> FloatArray:
     """(cases, t): the weights on the cases in time."""
     if load.levels:
-        return np.array([[end for own in load.levels for end in (own.scale, own.scale * own.R)]])
+        return ends_of(load.levels).reshape(1, -1)
     return load.scale * (read_channel_signals(load.channels) if load.channels else np.eye(cases.stress.shape[1]))
 
 

@@ -16,7 +16,7 @@ from fatigue_core import Load
 from fatigue_core.analysis import BadKeyError, remembered
 from fatigue_core.toolkit import FloatArray
 
-from .._shared.spectrum import Swing, counted_levels
+from .._shared.spectrum import Swing, counted_levels, ends_of
 from ..life._signals import read_channel_signals
 from ._merging import FEWEST_RUNS, merged
 from ._stresses import CrackStresses
@@ -147,7 +147,7 @@ def _mixed(weights: FloatArray, series: FloatArray) -> FloatArray:
 def loading_of(load: Load, stresses: CrackStresses) -> Loading:
     rows = stresses.rows
     if load.levels:
-        series = np.array([[end for own in counted_levels(load) for end in (own.scale, own.scale * own.R)]])
+        series = ends_of(counted_levels(load)).reshape(1, -1)
         return Loading(stresses.with_rows(np.array([0 * rows[0], rows[0]])), series, load)
     name = load.counting.get("name") if isinstance(load.counting, Mapping) else load.counting
     if name is not None and str(name).casefold() not in ("rainflow", "single-cycle"):

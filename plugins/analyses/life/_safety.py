@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from fatigue_core.analysis import RunContext, open_ledger
+from fatigue_core.analysis import open_ledger
 from fatigue_core.toolkit import FloatArray, IntArray
 
-from .._shared.chunks import map_chunks
 from .._shared.roots import failing_factors
+from .._shared.spreading import map_points
 from ._loadings import SingleCycle
 from ._sweep import BOUND_POINTS, at, judged
 from ._tabulated import EXACT_POINTS, Tabulated
@@ -22,7 +22,8 @@ _USUAL_SLOPE = 6
 
 
 def at_constant_ratio(zone: Zone) -> Overload:
-    return lambda cases, factors: (zone.loading, cases * factors[:, None, None])
+    loading = zone.loading
+    return lambda cases, factors: (loading, cases * factors[:, None, None])
 
 
 def add_safety_factor(
@@ -30,7 +31,7 @@ def add_safety_factor(
 ) -> None:
     """A skipped point gets a lower bound, which is never below the least exact factor."""
     found = []
-    with open_ledger(), RunContext.current().quietly():
+    with open_ledger():
         for zone, fields in zip(assessment.zones, assessment.fields, strict=True):
             solve = partial(_factors, zone, overload(zone), target)
             skipped, factors = fields.get("skipped", np.zeros(len(zone.cases))) > 0, np.empty(len(zone.cases))
@@ -57,16 +58,19 @@ def _factors(zone: Zone, overload: Overload, target: float, rows: IntArray, boun
     tolerance = 1e-9 if strength else 2e-4 if hasattr(zone.loading, "bound") else 1e-6
     if isinstance(zone.loading, Tabulated) and len(rows) > EXACT_POINTS:
         tolerance = 1e-4
+    work = partial(_solved, overload, target, strength, tolerance, bound)
+    size = BOUND_POINTS if bound else zone.loading.chunk_points
+    return map_points(work, (zone.cases, zone.support), 1, "Computing safety factors", size, rows)[0]
 
-    def excess(own: IntArray, some: IntArray, factors: FloatArray) -> FloatArray:
-        (loading, cases), support = overload(zone.cases[own[some]], factors), at(zone.support, own[some])
+
+def _solved(
+    overload: Overload, target: float, strength: Any, tolerance: float, bound: bool, cases: FloatArray, support: Any
+) -> list[FloatArray]:
+    def excess(some: IntArray, factors: FloatArray) -> FloatArray:
+        (loading, raised), own = overload(cases[some], factors), at(support, some)
         with np.errstate(divide="ignore"):
             if strength:
-                return np.log(loading(cases)[0] / strength / (1 if support is None else support))
-            return (np.log(target) - np.log(judged(loading, cases, support, bound)[1])) / _USUAL_SLOPE
+                return np.log(loading(raised)[0] / strength / (1 if own is None else own))
+            return (np.log(target) - np.log(judged(loading, raised, own, bound)[1])) / _USUAL_SLOPE
 
-    def work(chunk: slice) -> FloatArray:
-        return failing_factors(partial(excess, rows[chunk]), len(rows[chunk]), tolerance)
-
-    size = BOUND_POINTS if bound else zone.loading.chunk_points
-    return np.concatenate([np.empty(0), *map_chunks(work, len(rows), "Computing safety factors", size)])
+    return [failing_factors(excess, len(cases), tolerance)]

@@ -117,6 +117,11 @@ class Assessment:
     def zone(self) -> Zone:
         return self.zones[0]
 
+    @property
+    def worst_cases(self) -> FloatArray:
+        """(1, k, 6)."""
+        return self.zone.cases[self.worst : self.worst + 1]
+
     def lowest(self, values: Sequence[FloatArray]) -> FloatArray:
         """For each point of the part, the least of its zones' values."""
         found = np.full(len(self.findings.points), np.inf)

@@ -9,13 +9,14 @@ import numpy as np
 
 from fatigue_core import StressField
 from fatigue_core.analysis import open_ledger
-from fatigue_core.toolkit import FloatArray, IntArray, progress
+from fatigue_core.toolkit import FloatArray, IntArray
 
 from .._shared.batches import is_specimen
 from .._shared.part import mark_estimates
 from .._shared.points import PointFindings
 from .._shared.review import add_shortfall, review, without_model
 from .._shared.roots import failing_factors
+from .._shared.spreading import map_points
 from .._shared.strength import warn_of_units
 from .._shared.surface import add_surface, surface_above
 from ..life._doubts import warn_of_curve_units
@@ -93,9 +94,9 @@ def _zone(state: FloatArray, job: Any, rows: Any) -> Zone:
 
 
 def _evaluate(zone: Any) -> dict[str, FloatArray]:
-    (m0, _, m2, m4), means = zone.cases.T[:4], zone.cases[:, 4]
+    lives, (m0, _, m2, m4) = zone.loading, zone.cases.T[:4]
     return {
-        "life": zone.loading(zone.cases[:, :4], means),
+        "life": map_points(lambda own: [lives(own[:, :4], own[:, 4])], [zone.cases], 1, "Computing lives")[0],
         "rms": np.sqrt(m0),
         "crossing_rate": np.sqrt(np.divide(m2, m0, out=0 * m0, where=m0 > 0)),
         "irregularity": np.divide(m2, np.sqrt(m0) * np.sqrt(m4), out=0 * m0, where=(m0 > 0) & (m4 > 0)),
@@ -119,7 +120,10 @@ def _look_again(found: Assessment, hydrostatic: FloatArray) -> None:
 def _add_safety_factor(found: Assessment, target: float) -> None:
     """The factor on the random stress at which each point just lasts the target. The mean is held."""
     with open_ledger():
-        factors = [_factors(zone, target) for zone in found.zones]
+        factors = [
+            map_points(partial(_factors, zone.loading, target), [zone.cases], 1, "Computing safety factors")[0]
+            for zone in found.zones
+        ]
     findings = found.findings
     values = findings.fields["safety_factor"] = found.lowest(factors)
     least = int(values.argmin())
@@ -130,20 +134,18 @@ def _add_safety_factor(found: Assessment, target: float) -> None:
         warn_of_peak(rms, zone.cases[:, 5], zone.job.material, "At the load factor, the")
 
 
-def _factors(zone: Any, target: float) -> FloatArray:
-    factors = np.where(zone.loading(0 * zone.cases[:, :4], zone.cases[:, 4]) == 0, 0, np.inf)
-    rows = np.flatnonzero((zone.cases[:, 0] > 1e-100) & (factors > 0))
+def _factors(lives: Any, target: float, states: FloatArray) -> list[FloatArray]:
+    factors = np.where(lives(0 * states[:, :4], states[:, 4]) == 0, 0, np.inf)
+    rows = np.flatnonzero((states[:, 0] > 1e-100) & (factors > 0))
     # Every point starts from the same stress, near which all the answers lie.
-    start = 100 / np.sqrt(zone.cases[rows, 0])
+    start = 100 / np.sqrt(states[rows, 0])
 
     def excess(some: IntArray, trials: FloatArray) -> FloatArray:
-        state = zone.cases[rows[some]]
-        lives = zone.loading(state[:, :4] * ((trials * start[some]) ** 2)[:, None], state[:, 4])
-        advance(1)
+        state = states[rows[some]]
+        found = lives(state[:, :4] * ((trials * start[some]) ** 2)[:, None], state[:, 4])
         with np.errstate(divide="ignore"):
-            return (np.log(target) - np.log(lives)) / _USUAL_SLOPE
+            return (np.log(target) - np.log(found)) / _USUAL_SLOPE
 
     if len(rows):
-        with progress("Computing safety factors", None) as advance:
-            factors[rows] = start * failing_factors(excess, len(rows), 1e-5)
-    return factors
+        factors[rows] = start * failing_factors(excess, len(rows), 1e-5)
+    return [factors]

@@ -7,6 +7,7 @@ import numpy as np
 from fatigue_core.toolkit import FloatArray
 
 from .._shared.chunks import map_chunks
+from .._shared.spreading import map_points
 
 _CHUNK_VALUES = 2**16
 _ROOT3 = np.sqrt(3)
@@ -21,17 +22,17 @@ def deviator(stress: FloatArray) -> FloatArray:
 
 def mises_moments(stress: FloatArray, pairs: FloatArray) -> FloatArray:
     """(n, m), from the stresses (n, k, 6) and the real moments (m, k, k) of their factors' cross-PSDs."""
-    count = stress.shape[1]
-    moments, flat = np.empty((len(stress), len(pairs))), pairs.reshape(len(pairs), -1).T
+    count, flat = stress.shape[1], pairs.reshape(len(pairs), -1).T
 
-    def work(chunk: slice) -> None:
+    def work(own: FloatArray) -> FloatArray:
         # Laid out both ways round, as the product is fastest so.
-        rows = stress[chunk].reshape(-1, 6)
+        rows = own.reshape(-1, 6)
         across = (_DEVIATOR @ rows.T).reshape(5, -1, count).transpose(1, 0, 2)
         products = deviator(rows).reshape(-1, count, 5) @ across
-        moments[chunk] = products.reshape(len(products), -1) @ flat
+        return (products.reshape(len(products), -1) @ flat).T
 
-    map_chunks(work, len(stress), "Summing spectra", max(_CHUNK_VALUES // (count * max(count, 6)), 16))
+    size = max(_CHUNK_VALUES // (count * max(count, 6)), 16)
+    moments = map_points(work, [stress], len(pairs), "Summing spectra", size).T
     return np.maximum(moments, 0, out=moments)
 
 

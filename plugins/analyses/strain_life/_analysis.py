@@ -8,25 +8,22 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from fatigue_core import History, Material
+from fatigue_core import History, Material, StressField
 from fatigue_core.analysis import BadKeyError, Findings, open_ledger, reading_strains
 from fatigue_core.toolkit import FloatArray
 
 from .._shared.batches import Batch, is_specimen, point_batch
 from .._shared.part import mark_estimates
-from .._shared.points import PointFindings, refuse_reversed_contact, warn_of_harmonic, warn_of_steady
-from .._shared.review import add_shortfall, cycle_between, without_model
+from .._shared.points import PointFindings
+from .._shared.review import cycle_between, without_model
 from .._shared.strength import peak_of_history, warn_of_units
 from .._shared.support import Supporter, try_support
-from .._shared.surface import add_surface, surface_above
-from ..life._analysis import add_history, review_cases
+from .._shared.surface import add_surface
 from ..life._cases import read_cases
 from ..life._load_factor import load_factor, within_strength
+from ..life._loaded import Loaded, check_load, scaled_signals
 from ..life._reduction import counter_for, warn_of_swings
-from ..life._safety import add_safety_factor, at_constant_ratio
-from ..life._signals import read_channel_signals
-from ..life._zones import Zone, assess, try_everywhere, zones_of
-from ._blocks import ends_of
+from ..life._zones import Assessment, Zone, assess, try_everywhere, zones_of
 from ._chain import Chain, build_chain
 from ._contract import Loops
 from ._diagrams import diagrams
@@ -61,53 +58,26 @@ def analyse_strain_life(job: Any) -> PointFindings:
     if job.strain is not None:
         return analyse_strains(job)
     load, counter, is_local = job.load, counter_for(job.load), has_no_notch_rule(job)
-    signals = load.scale * read_channel_signals(load.channels) if load.channels else None
+    signals = scaled_signals(load)
     with reading_strains() if is_local else nullcontext():
         cases = read_cases(job, surface=True, whole=not is_local)
-    refuse_reversed_contact(cases.points.has_contact, load, signals)
+    check_load(cases.points, load, signals)
     warn_of_swings(counter, signals)
-    warn_of_harmonic(cases.points, load)
-    warn_of_steady(cases.points.steady, load)
     if is_local and (history := solved_history(cases, load)) is not None:
         return analyse_solved(job, cases, history)
-    stress = load.scale * cases.stress if load.frames and load.scale != 1 else cases.stress
-    course = ends_of(load.levels).reshape(1, -1) if load.levels else signals
-    supporter = Supporter(cases, course, load.scale if load.frames else 1.0)
-    zones = zones_of(job, cases.points, partial(_zone, signals, supporter, stress))
-    found = assess(cases.points, zones, evaluate, StrainLifeResult, "strain_amplitude")
+    loaded = Loaded.of(load, cases, signals)
+    found = _assessed(job, loaded, cases.points, loaded.stress, "zones")
     findings, zone, summary = found.findings, found.zone, found.findings.summary
-    findings.models = [own for own in (cases.reader, *findings.models) if own]
-    summary["source"] = cases.origins[0]
-    worst = zone.cases[found.worst : found.worst + 1]
-    hot_spot = zone.loading.details(worst if zone.support is None else worst / zone.support[found.worst])
-    findings.extra["hot_spot"] = hot_spot
-    summary["sigma_max"] = local_peak(hot_spot)
+    loaded.credit(findings)
+    worst = found.worst_cases if zone.support is None else found.worst_cases / zone.support[found.worst]
+    findings.extra["hot_spot"] = zone.loading.details(worst)
+    summary["sigma_max"] = local_peak(findings.extra["hot_spot"])
     if not load.levels:
-        add_history(findings, job, cases, History(stress, signals), counter is not None)
+        loaded.add_history(findings, counter is not None)
     warn_of_repeats(load, summary)
-    peaks = _peaks(found.zones, course)
+    peaks = _peaks(found.zones, loaded.course)
     if not is_specimen():
-        outer = findings
-        if above := surface_above(cases.points):
-            lifted = (above[1] @ stress.reshape(len(stress), -1)).reshape(len(above[0]), -1, 6)
-            zones = zones_of(job, above[0], partial(_zone, signals, supporter, lifted), "surface zones")
-            outer = assess(above[0], zones, evaluate, StrainLifeResult, "strain_amplitude").findings
-            add_surface(summary, outer.summary)
-        for own in found.zones:
-            warn_of_units(own.job.material)
-            warn_of_modulus(cases.points, own.job.material)
-        supporter.warn_at(summary["location"]["index"])
-        mark_estimates(summary, [model for own in found.zones for model in own.models])
-        spot = cycle_between(findings.points, summary["location"]["index"], History(worst, course).stress[0])
-        summary["worst_spot"] = spot | worst_loop(hot_spot) | {"critical_plane": summary.get("critical_plane")}
-        hot_spot |= diagrams(build_chain(zone.job), summary, load.target_life)
-        warn_of_parameter(build_chain(zone.job), summary, hot_spot)
-        review_cases(job, findings, cases, course)
-        check_net_section(found, cases, course, abs(load.scale) if load.frames else 1)
-        if load.target_life is not None:
-            add_shortfall(summary, outer, load.target_life)
-            held = job.method.overload == "constant-mean"
-            add_safety_factor(found, load.target_life, partial(at_constant_mean, course) if held else at_constant_ratio)
+        peaks += _look_again(job, found, loaded)
     for peak, chain in peaks:
         warn_of_peak(chain, peak)
     if load.target_life is not None:
@@ -115,6 +85,33 @@ def analyse_strain_life(job: Any) -> PointFindings:
         summary["load_factor"] = within_strength(load_factor(found.zones, found.worst, load.target_life), limits)
     pointwise = load.R is not None and not job.regions and job.method.support is None
     return attrs.evolve(findings, points=without_model(findings.points), pointwise=pointwise)
+
+
+def _assessed(job: StrainLifeJob, loaded: Loaded, points: StressField, stress: FloatArray, key: str) -> Assessment:
+    zones = zones_of(job, points, partial(_zone, loaded.signals, loaded.supporter, stress), key)
+    return assess(points, zones, evaluate, StrainLifeResult, "strain_amplitude")
+
+
+def _look_again(job: Any, found: Assessment, loaded: Loaded) -> list[tuple[float, Chain]]:
+    """Adds the surface, the hot spots and the safety factors. Gives the peak stresses at the surface."""
+    findings, summary, hot_spot = found.findings, found.findings.summary, found.findings.extra["hot_spot"]
+    outer, load, chain, index = found, job.load, build_chain(found.zone.job), summary["location"]["index"]
+    if above := loaded.at_surface():
+        outer = _assessed(job, loaded, *above, "surface zones")
+        add_surface(summary, outer.findings.summary)
+    for own in found.zones:
+        warn_of_units(own.job.material)
+        warn_of_modulus(loaded.cases.points, own.job.material)
+    loaded.supporter.warn_at(index)
+    mark_estimates(summary, [model for own in found.zones for model in own.models])
+    spot = cycle_between(findings.points, index, History(found.worst_cases, loaded.course).stress[0])
+    summary["worst_spot"] = spot | worst_loop(hot_spot) | {"critical_plane": summary.get("critical_plane")}
+    hot_spot |= diagrams(chain, summary, load.target_life)
+    warn_of_parameter(chain, summary, hot_spot)
+    loaded.review(findings)
+    check_net_section(found, loaded.cases, loaded.course, abs(load.scale) if load.frames else 1)
+    loaded.hold_against_target(found, outer, at_constant_mean)
+    return _peaks(outer.zones, loaded.course) if above else []
 
 
 def _peaks(zones: list[Zone], course: FloatArray | None) -> list[tuple[float, Chain]]:

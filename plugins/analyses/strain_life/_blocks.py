@@ -1,17 +1,16 @@
 """Blocks in their order. In their first pass, the metal has not yet felt the larger ones that follow."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import attrs
 import numpy as np
 
-from fatigue_core import Block, Load
+from fatigue_core import Load
 from fatigue_core.analysis import BadKeyError
 from fatigue_core.toolkit import FloatArray, IntArray
 
-from .._shared.spectrum import counted_levels
+from .._shared.spectrum import counted_levels, ends_of
 from ..life._loadings import reciprocal
 from ._chain import Chain
 from ._memory import Memory, summed
@@ -19,10 +18,6 @@ from ._proportional import Proportional, loops_about
 from ._sides import Side
 
 _MOST_SHARES = 50
-
-
-def ends_of(blocks: Sequence[Block]) -> FloatArray:
-    return np.array([(own.scale, own.scale * own.R) for own in blocks])
 
 
 def loading_of_levels(chain: Chain, load: Load) -> Proportional:

@@ -15,10 +15,10 @@ from .._shared.part import mark_estimates
 from .._shared.points import PointFindings
 from .._shared.review import add_shortfall, cycle_between, signed, without_model
 from .._shared.strength import warn_of_units
-from .._shared.surface import add_surface, surface_above
-from ..life._analysis import review_cases
+from .._shared.surface import add_surface
 from ..life._cases import Cases
 from ..life._load_factor import load_factor
+from ..life._loaded import Loaded
 from ..life._reduction import counter_for, lone_signal
 from ..life._safety import add_safety_factor
 from ..life._zones import Assessment, Zone, assess, zones_of
@@ -92,26 +92,25 @@ def analyse_solved(job: Any, cases: Cases, history: FloatArray) -> PointFindings
     zones = zones_of(job, cases.points, partial(_solved_zone, history))
     found = assess(cases.points, zones, evaluate, StrainLifeResult, "strain_amplitude")
     zone, summary = found.zone, found.findings.summary
-    hot_spot = zone.loading.details(worst := zone.cases[found.worst : found.worst + 1])
+    hot_spot = zone.loading.details(worst := found.worst_cases)
     hot_spot["stress"] = worst[0, :, :6]
     findings = _described(job, found, hot_spot, counter_for(load) is not None)
     peak = history[:, mises(principal_values(hot_spot["stress"]).T).argmax()]
     findings.points = attrs.evolve(
         cases.points, stress=peak[:, :6], strain=None, frame=None if load.frames else cases.points.frame
     )
-    findings.models = [own for own in (cases.reader, *findings.models) if own]
-    summary["source"] = cases.origins[0]
+    loaded = attrs.evolve(Loaded.of(load, cases, None), stress=history, course=None)
+    loaded.credit(findings)
     if load.frames:
         summary["load"] = {"frames": [origin["frame"] for origin in cases.origins]}
     if not is_specimen():
         warn_of_solve(zone.cases, found.worst, build_chain(zone.job).metal, load)
         outer = findings
-        if above := surface_above(cases.points):
-            lifted = (above[1] @ history.reshape(len(history), -1)).reshape(len(above[0]), -1, 12)
-            zones = zones_of(job, above[0], partial(_solved_zone, lifted), "surface zones")
+        if above := loaded.at_surface():
+            zones = zones_of(job, above[0], partial(_solved_zone, above[1]), "surface zones")
             outer = assess(above[0], zones, evaluate, StrainLifeResult, "strain_amplitude").findings
             add_surface(summary, outer.summary)
-        review_cases(job, findings, cases, None)
+        loaded.review(findings)
         if load.target_life is not None:
             add_shortfall(summary, outer, load.target_life)
             warn("An elastic-plastic result does not scale with its load, so it has no load factor or safety factor.")

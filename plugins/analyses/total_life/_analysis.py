@@ -22,6 +22,7 @@ from fatigue_core.analysis import (
 from fatigue_core.toolkit import FloatArray, warn
 
 from .._shared.batches import Batch, is_among_worst, point_batch
+from .._shared.spectrum import ends_of
 from ..crack._analysis import analyse_crack, crack_batch, replay_crack
 from ..crack._job import CrackJob, CrackMethod
 from ..crack._placing import crack_at
@@ -104,7 +105,7 @@ def analyse_total_life(job: TotalLifeJob, workspace: Path | None) -> Findings:
 
 def _sites(job: TotalLifeJob, points: StressField, lives: FloatArray, worst: int) -> list[int]:
     """The hot spot; and if that is mostly in compression, where a crack hardly opens, the worst point in tension."""
-    ends = [end for block in job.load.levels for end in (block.scale, block.scale * block.R)]
+    ends = ends_of(job.load.levels).ravel()
     stresses = Cycle(points.stress, 0).principal[:, ::2, None] * [min(ends), max(ends)]
     pulled = stresses.max(axis=(1, 2)) >= -0.9 * stresses.min(axis=(1, 2))
     if pulled[worst] or not (others := np.flatnonzero(pulled & (lives < math.inf))).size:

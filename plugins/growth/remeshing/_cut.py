@@ -86,7 +86,8 @@ def _with_mouth(outline: Outline, path: Any, *, may_start_outside: bool) -> tupl
     if distances[edge] <= reach and not behind:
         if distances[edge] > 2e-3 * length:
             warn(f"The crack's end {_words(path[-1])} was taken to lie on the boundary, at {_words(mouth)}.")
-        return np.r_[path[:-1], mouth], False
+        # A mouth from an earlier result stays to the bit, or rounding could break a tie in the mesh the other way.
+        return (path if distances[edge] < 1e-13 * outline.size else np.r_[path[:-1], mouth]), False
     if inside:
         return path, True
     for index in range(len(path) - 1, 0, -1) if may_start_outside or distances[edge] < _MOUTH_REACH * length else ():
