@@ -44,10 +44,10 @@ def _look_up(entry: tuple[IntArray, IntArray] | None, labels: IntArray) -> IntAr
     if entry is None:
         return np.full(labels.shape, -1)
     known, rows = entry
-    if len(labels) > len(known) and known[0] >= 0 and known[-1] < 4 * len(known):
+    if 4 * len(labels) > len(known) and known[0] >= 0 and known[-1] < 4 * len(known):
         # Labels are mostly dense, and a table is then much faster than a search.
         table = np.full(known[-1] + 2, -1)
         table[known[::-1]] = rows[::-1]
-        return table[labels.clip(-1, len(table) - 1)]
+        return table.take(labels.clip(-1, len(table) - 1))
     nearest = np.minimum(known.searchsorted(labels), len(rows) - 1)
     return np.where(known[nearest] == labels, rows[nearest], -1)

@@ -7,7 +7,7 @@ import numpy as np
 from fatigue_core import Cycle, Material
 from fatigue_core.toolkit import FloatArray, warn
 
-from .chunks import CHUNK_POINTS
+from .chunks import CHUNK_POINTS, map_chunks
 
 STRONGEST = 5000.0
 """MPa. No structural metal bears this."""
@@ -21,7 +21,12 @@ def stress_size(cycle: Cycle) -> FloatArray:
 
 
 def peak_stress(stress: FloatArray) -> float:
-    """Of (n, 6) tensors. Only those whose norm is large enough are looked at closely."""
+    """Of (n, 6) tensors."""
+    return max(map_chunks(lambda own: _peak_stress(stress[own]), len(stress), "Checking the peak", 8 * CHUNK_POINTS))
+
+
+def _peak_stress(stress: FloatArray) -> float:
+    """Only the tensors whose norm is large enough are looked at closely."""
     bounds = np.einsum("nc,nc->n", stress, stress)
     # The squared size is at most 3 times the sum of the squared components, as in pure shear.
     least = stress_size(Cycle(stress[bounds.argmax()][None], 0))[0] ** 2 / 3

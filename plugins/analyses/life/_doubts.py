@@ -15,6 +15,7 @@ from ._loadings import Loading, OneCycle, OnPlanes
 from ._tabulated import untabulated
 
 _CLOSEST = 8
+_SAMPLE = 10_000
 _NOISE = 0.05
 """Of the largest stress: ranges below it should do little harm."""
 _NOTABLE = 1.05
@@ -27,8 +28,9 @@ _TO_MISES = (
 
 def warn_of_doubts(chain: Chain, loading: Loading, load: History, fields: dict[str, FloatArray]) -> None:
     """``load`` has the instants at which the stress turns, at least."""
-    worst = _lowest(-fields["sigma_ea"] if fields["life"].min() == np.inf else fields["life"], _CLOSEST)
-    nearby = np.unique(np.r_[worst, _lowest(-fields["sigma_ea"], _CLOSEST)])
+    highest = _closest(fields["sigma_ea"], -1)
+    worst = highest if fields["life"].min() == np.inf else _closest(fields["life"], 1)
+    nearby = np.union1d(worst, highest)
     cases, signals = load.cases, None if load.signals is None else outermost(load.signals)
     # What the models say of these trials is no news.
     with open_ledger():
@@ -56,9 +58,12 @@ def warn_of_doubts(chain: Chain, loading: Loading, load: History, fields: dict[s
         )
 
 
-def _lowest(values: FloatArray, count: int) -> IntArray:
-    rows = np.argpartition(values, count)[:count] if len(values) > count else np.arange(len(values))
-    return rows[np.argsort(values[rows], kind="stable")]
+def _closest(values: FloatArray, sign: int) -> IntArray:
+    """The rows of the lowest few values, or with −1 of the highest. A sample rules out most of them."""
+    rows = np.arange(0, len(values), len(values) // _SAMPLE + 1)
+    limit = sign * np.sort(sign * values[rows])[:_CLOSEST][-1]
+    rows = np.union1d(rows, np.flatnonzero(values < limit if sign > 0 else values > limit))
+    return rows[np.argsort(sign * values[rows], kind="stable")[:_CLOSEST]]
 
 
 def _life_on_rival_plane(chain: Chain, loading: Loading, cases: FloatArray) -> float:

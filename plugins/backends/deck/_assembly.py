@@ -245,6 +245,8 @@ def _resolved(mesh: Mesh, kind: str, name: str, members: list[Members], faults: 
                 (kind, name), part.card.error(f"{name} lists {NOUNS[kind]} {label}, which is not defined")
             )
     indices = np.concatenate(found)
+    if (np.diff(indices, prepend=-1) > 0).all():
+        return indices
     distinct, first = np.unique(indices[indices >= 0], return_index=True)
     # Node indices rise with their labels, so this is the order in which *Equation pairs two sets.
     return distinct[np.argsort(first)] if members and "UNSORTED" in members[-1].card.options else distinct

@@ -103,7 +103,7 @@ def read_nodes(scope: Scope, card: Card) -> None:
     card.allow("NSET", SYSTEM=("R", "C"))
     numbers = card.numbers()
     counts = numbers.counts
-    table = np.zeros((len(counts), max(7, min(counts.max(initial=0), 16))))
+    table = np.zeros((len(counts), max(4, min(counts.max(initial=0), 16))))
     if (odd := counts > table.shape[1]).any():
         raise numbers.error(odd.argmax(), "a node needs a label and up to three coordinates")
     table[np.arange(table.shape[1]) < counts[:, None]] = numbers.values
@@ -113,9 +113,9 @@ def read_nodes(scope: Scope, card: Card) -> None:
             raise numbers.error(odd.argmax(), "a node needs a label and up to three coordinates; decimals need a point")
         scope.has_long_nodes = True
     labels = numbers.whole(table[:, 0], np.arange(len(counts)))
-    if (odd := np.isinf(table).any(axis=1)).any():
-        raise numbers.error(odd.argmax(), "this node's coordinates are out of range")
-    places = np.nan_to_num(table[:, 1:4])
+    if (odd := np.isinf(table)).any():
+        raise numbers.error(odd.any(axis=1).argmax(), "this node's coordinates are out of range")
+    places = np.where(np.isnan(table[:, 1:4]), 0, table[:, 1:4])
     if card.option("SYSTEM") == "C":
         radius, angle = places[:, 0], np.radians(places[:, 1])
         places = np.column_stack([radius * np.cos(angle), radius * np.sin(angle), places[:, 2]])
