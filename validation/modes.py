@@ -1,18 +1,15 @@
 """A cantilever's frequencies against beam theory, and against CalculiX on the same deck."""
 
-import sys
 import tempfile
 import warnings
 from pathlib import Path
 
 import numpy as np
 from _timing import heading, row
+from cantilevers import DENSITY, LENGTH, beam_theory, cantilever, tip_mass
 
 from fatigue_core import Source
 from fatigue_plugins.analyses._shared.modes import read_modes
-
-sys.path.append(str(Path(__file__).parents[1] / "tests" / "backends" / "solvers"))
-from cantilevers import DENSITY, LENGTH, beam_theory, cantilever, tip_mass
 
 MASS = DENSITY * LENGTH * 24
 CASES = [("C3D20", 0), ("C3D20R", 0), ("C3D8I", 0), ("CPS8", 0), ("C3D20", 2), ("C3D8I", 2)]

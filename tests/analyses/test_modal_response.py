@@ -109,3 +109,41 @@ def test_the_report_and_the_saved_result(tmp_path):
     assert "8,390 seconds (2.33 hours)" in page
     assert all(words in page for words in ("The load's PSD", "The worst point's PSD", "The modes that matter"))
     assert fc.load_result(tmp_path).headlines() == result.headlines()
+
+
+@pytest.mark.parametrize("seconds", [30, 1.5])
+def test_a_tone_on_a_resonance_keeps_its_response(seconds):
+    """Throughout the record or only at its start, against the mode's equation of motion, stepped in time."""
+    from scipy import signal
+
+    rate, omega = 8192, 2 * np.pi * 50
+    times = np.arange(30 * rate) / rate
+    noise = signal.sosfilt(signal.butter(4, 0.1, output="sos"), np.random.default_rng(0).normal(size=len(times)))
+    base = 3 * noise + 0.5 * np.sin(omega * times) * (abs(times - 0.3 - seconds / 2) < seconds / 2)
+    stress = signal.lfilter(*signal.bilinear([9806.65 * 0.03 * 400], [1, 0.02 * omega, omega**2], rate), base)
+    modes = [{"frequency": 50, "participation": 0.03, "stress": [400, 0, 0, 0, 0, 0]}]
+    load = {"psd": None, "signal": base, "rate": rate, "damping": 0.01}
+    result = shaken(modes, **load)
+    assert result.summary["rms"] == pytest.approx(stress.std(), rel=0.02)
+    assert not warned(result, "too coarse")
+    assert warned(shaken(modes, resolution=2, **load), "Remove load.resolution")
+    assert warned(shaken(modes, **load | {"signal": base[:rate]}), "Use a longer record")
+
+
+def test_a_signed_axis_is_its_vector():
+    from fatigue_plugins.analyses.spectral._shaking import unit_vector
+
+    assert unit_vector("-y").tolist() == unit_vector((0, -2, 0)).tolist() == [0, -1, 0]
+
+
+@pytest.mark.parametrize("title", ["Velocity PSD", "PSD [m²/Hz]", "(mm/s)^2/Hz", "Force (N^2/Hz)"])
+def test_a_base_takes_no_other_quantity(tmp_path, title):
+    (path := tmp_path / "psd.csv").write_text(f"Hz,{title}\n20,0.04\n500,0.04\n", encoding="utf-8")
+    with pytest.raises(fc.FatigueError, match="is no acceleration"):
+        shaken(psd={"path": path}, scale=2)
+
+
+@pytest.mark.parametrize(("title", "warns"), [("g/Hz", True), ("g2/Hz", False), ("Ch2", False), ("PSD 6 g", False)])
+def test_a_unit_without_brackets_is_read_too(tmp_path, title, warns):
+    (path := tmp_path / "psd.csv").write_text(f"Hz,{title}\n20,0.04\n500,0.04\n", encoding="utf-8")
+    assert warned(shaken(psd={"path": path}), "its title does not say so") == warns

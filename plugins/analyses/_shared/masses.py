@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from fatigue_core import FatigueError, StressField
+from fatigue_core import FatigueError, Mesh, StressField
 from fatigue_core.toolkit import warn
 
 _LIGHTEST, _DENSEST = 25.0, 2e5
 """In kg/m³: a foam, and ten times tungsten."""
+_VOLUMES = {"hexahedron": 8.0, "wedge": 27**0.5, "tetra": 8 / 3}
+"""Over the root of the determinant of the corners' covariance."""
 
 
 def check_mass(field: StressField) -> None:
@@ -27,3 +29,19 @@ def check_mass(field: StressField) -> None:
         kilograms, size = 1e3 * total * length * stress, np.ptp(field.mesh.coordinates, axis=0)
         if size.all() and kilograms > 1e-9 * _DENSEST * size.prod():
             warn(f"The model weighs {kilograms:.3g} kg, far more than its size explains. Check its units. {steel}.")
+        elif kilograms < 1e-9 * _LIGHTEST * (volume := _volume(field.mesh)):
+            warn(
+                f"The model weighs only {1e9 * kilograms / volume:.3g} kg/m³, so the life may be far too long. Check"
+                f" its density and source.units. {steel}."
+            )
+
+
+def _volume(mesh: Mesh) -> float:
+    """Of the solids, in mm³, each taken as undistorted."""
+    total = 0.0
+    for block in (own for own in mesh.blocks if own.shape in _VOLUMES):
+        corners = mesh.coordinates[block.corners]
+        corners -= corners.mean(axis=1, keepdims=True)
+        spreads = np.linalg.det(corners.swapaxes(1, 2) @ corners / corners.shape[1])
+        total += _VOLUMES[block.shape] * np.sqrt(np.abs(spreads)).sum()
+    return total

@@ -54,6 +54,8 @@ class Modes:
     reader: NamedModel | None
     jumps: Sequence[FloatArray | None] = ()
     """Each mode's, as ``StressField.jumps``."""
+    doubt: str | None = None
+    """A warning for whoever uses the file's ``participation``."""
 
     @property
     def effective_masses(self) -> FloatArray | None:
@@ -96,6 +98,7 @@ def read_modes(source: Source, participation: ArrayLike | None = None) -> Modes:
             own if own is None else np.where(own < 0, -1, own / size)
             for own, size in zip(read.jumps, sizes, strict=True)
         ],
+        next((own["doubt"] for own in read.modal if "doubt" in own and participation is None), None),
     )
 
 

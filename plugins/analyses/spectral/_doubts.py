@@ -81,6 +81,12 @@ def check_unit_case(points: StressField, is_alone: bool) -> None:
             'missing; the source holds modes, whose size is arbitrary, so name the shaken axis, such as "y", and'
             " give load.damping; or choose a static step",
         )
+    if "modes" in points.procedures.values():
+        warn(
+            "The source has modes too, but they were not used: the stress was taken to follow the load, with no"
+            " resonance. If a mode lies within or near the PSD, the life may be far too long; give load.damping, with"
+            " load.base or load.force."
+        )
     if points.has_contact:
         raise BadKeyError("load", "reverses the load on a pin, whose contact is not linear; tie the pin to its hole")
     held = [*points.steady, *(f"the load of the step {own}" for own in (points.carried or ()) if is_alone)]

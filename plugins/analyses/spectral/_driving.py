@@ -6,7 +6,7 @@ import numpy as np
 
 from fatigue_core import FatigueError, Mesh, StressField
 from fatigue_core.analysis import BadKeyError, under_key
-from fatigue_core.toolkit import FloatArray, choose
+from fatigue_core.toolkit import FloatArray, choose, warn
 
 from .._shared.modes import Modes, read_modes
 from ._resonance import Resonators
@@ -48,6 +48,8 @@ def drive_of(load: Any, modes: Modes) -> FloatArray:
             "missing, and the source does not tell how a moving base drives its modes; give each mode's participation"
             " factors in x, y and z, as the solver printed them",
         )
+    if modes.doubt:
+        warn(modes.doubt)
     return -GRAVITY * factors
 
 
@@ -78,6 +80,8 @@ def _at_node(force: Any, modes: Modes) -> FloatArray:
 
 def _node(mesh: Mesh, wanted: int | str) -> int:
     if isinstance(wanted, str):
+        if not mesh.node_sets:
+            raise FatigueError("the source has no node sets; give the deck as source.mesh, or the node's label")
         nodes = mesh.node_sets[choose("node set", wanted, list(mesh.node_sets))]
     else:
         nodes = np.flatnonzero(mesh.node_labels == wanted)

@@ -24,6 +24,9 @@ _TIME = re.compile(
 _SECONDS = {"ms": 1e-3, "mil": 1e-3, "µ": 1e-6, "μ": 1e-6, "u": 1e-6, "n": 1e-9, "min": 60.0, "h": 3600.0, "": 1.0}
 _FEWEST_SAMPLES = 256
 _LONGEST_SEGMENT = 2**14
+_MOST_BINS = 2**18
+_TAPERED = 0.005
+"""Of a record, at each end."""
 _MOST_VALUES = 5 * 10**7
 _PIECES = 8
 _FEWEST_CYCLES = 100
@@ -98,6 +101,23 @@ def welch(signals: FloatArray, rate: float, resolution: float | None) -> tuple[F
     areas = np.array([Psd(frequencies, densities[:, own, own].real).moments()[0] for own in range(count)])
     factors = np.sqrt(np.divide(signals.var(axis=1), areas, out=np.zeros(count), where=areas > 0))
     return frequencies, densities * np.outer(factors, factors)
+
+
+def periodogram(signal: FloatArray, rate: float, step: float) -> Psd:
+    """At steps of ``step`` or less, and noisy. Unlike Welch's estimate, it smears no tone and slights no stretch."""
+    from scipy.fft import next_fast_len, rfft
+
+    bins = min(math.ceil(rate / 2 / step), _MOST_BINS)
+    # An odd number of lines to a bin, and enough of them to trace a peak as narrow as the record allows.
+    lines = math.ceil(len(signal) / bins) | 1
+    bins = next_fast_len(bins, real=True)
+    # Cut off sharply, the ends would ring every mode.
+    ends = np.linspace(0, 1 / _TAPERED, len(signal))
+    taper = np.sin(np.pi / 2 * np.minimum(np.minimum(ends, ends[::-1]), 1)) ** 2
+    power = np.abs(rfft(signal * taper, 2 * bins * lines)) ** 2
+    values = np.pad(power, lines // 2, "reflect").reshape(-1, lines).mean(axis=1)
+    psd = Psd(np.linspace(0, rate / 2, bins + 1, dtype=np.float64), values)
+    return psd.times(signal.var() / (psd.moments()[0] or 1))
 
 
 def judge_signal(name: str, signal: FloatArray, psd: Psd) -> dict[str, float]:

@@ -12,10 +12,14 @@ from .._shared.points import PointFindings
 from . import _modal_doubts as doubts
 from ._assessment import assess_response
 from ._driving import along, drive_of, modes_of, residual_of
+from ._measured import periodogram
 from ._moments import deviator
 from ._psd import Psd, Spectra
 from ._resonance import Resonators, resolving
 from ._shaking import damping_ratios, unit_vector
+
+_STEPS_IN_A_PEAK = 4
+"""In ζ·f. A tone on the resonance then keeps 98 % of its response."""
 
 
 def modal_response(job: Any, spectra: Spectra) -> PointFindings:
@@ -29,7 +33,12 @@ def modal_response(job: Any, spectra: Spectra) -> PointFindings:
     if residual is not None:
         stress, resonators = np.concatenate([stress, residual[:, None]], 1), attrs.evolve(resonators, residual=True)
     edges = resolving(psd.frequencies, modes.frequencies, damping)
-    pairs, steady = resonators.pair_moments(edges, psd.at), resonators.at(np.zeros(1))[0].real
+    sharp, steady = psd, resonators.at(np.zeros(1))[0].real
+    if spectra.signal is not None and load.resolution is None:
+        # Welch's estimate would smear a tone beyond a resonance's peak, which itself averages this one's noise.
+        step = min((damping * modes.frequencies).min() / _STEPS_IN_A_PEAK, psd.frequencies[1])
+        sharp = periodogram(spectra.signal, 2 * psd.frequencies[-1], step)
+    pairs = resonators.pair_moments(resolving(sharp.frequencies, modes.frequencies, damping), sharp.at)
     static = spectra.means[0] * steady @ stress if spectra.means.any() else None
     findings = assess_response(job, modes.points, stress, pairs, static, modes.jumps)
     findings.models = [own for own in (modes.reader, *findings.models) if own]
@@ -55,9 +64,13 @@ def modal_response(job: Any, spectra: Spectra) -> PointFindings:
         doubts.warn_of_force()
     elif not job.load.modes:
         doubts.check_mass(summary["excitation"]["mass_share"], residual is not None)
+        doubts.warn_of_isolation(rows, psd.frequencies, psd.values)
+        doubts.warn_of_mirror(modes.points, unit_vector(load.base))
     doubts.warn_of_reach(psd.frequencies, psd.values, modes.frequencies.max())
     doubts.warn_of_near_misses(rows, psd.at, psd.frequencies, largest, summary["rms"])
     leading = int(shares[: len(rows)].argmax())
+    if spectra.signal is not None:
+        doubts.warn_of_smearing(rows[leading], sharp.frequencies, len(spectra.signal), load.resolution is not None)
     shape = np.sqrt(pairs[0, leading, leading]) * stress[:, leading]
     return attrs.evolve(findings, points=attrs.evolve(findings.points, stress=shape))
 

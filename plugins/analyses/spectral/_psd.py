@@ -90,6 +90,8 @@ class Spectra:
     """(k,): the static part of each load, which a measured signal may have."""
     record: Mapping[str, Any] = attrs.Factory(dict)
     """For the summary's ``load``."""
+    signal: FloatArray | None = None
+    """The samples of a single measured load, scaled, less their mean."""
 
     @property
     def frequencies(self) -> FloatArray:

@@ -35,6 +35,7 @@ class SpectralResult(LifeResult):
             "x, y, z": common["x, y, z"],
             "points": f"{summary['points']:,}",
             **_modal_rows(summary),
+            "resonance": None if "modes" in summary else "left out; the first mode must lie well above the PSD",
             "load factor": summary.get("load_factor") and f"{summary['load_factor']:.5g} for the target life",
             **part_rows(summary),
         }

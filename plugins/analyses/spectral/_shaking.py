@@ -16,7 +16,7 @@ _LEAST_DAMPING, _HIGH_DAMPING, _MOST_DAMPING = 1e-5, 0.1, 0.5
 def unit_vector(direction: Direction) -> FloatArray:
     if isinstance(direction, str):
         if (axis := direction.strip().lower().lstrip("+-")) in ("x", "y", "z"):
-            return np.eye(3)["xyz".index(axis)]
+            return np.eye(3)["xyz".index(axis)] * (-1 if "-" in direction else 1)
     elif len(direction) == 3 and 0 < (size := np.linalg.norm(direction)) < np.inf:
         return np.divide(direction, size)
     raise FatigueError(f'expected "x", "y", "z" or a vector such as [1, 1, 0], got {shown(direction)}')

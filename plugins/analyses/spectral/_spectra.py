@@ -49,7 +49,8 @@ def read_spectra(load: SpectralLoad) -> Spectra:
         for at, own in enumerate(channels)
     ]
     scaled = {(i, j): own.times(scales[i] * scales[j]) for (i, j), own in entries.items()}
-    spectra = Spectra(scaled, scales * means, _record(load, records))
+    signal = None if load.signal is None else scales[0] * (signals[0][0] - signals[0][0].mean())
+    spectra = Spectra(scaled, scales * means, _record(load, records), signal)
     if not spectra.moments()[0].any():
         warn("The load does not vary (its PSD or scale is 0), so there is no fatigue cycle.")
     return spectra

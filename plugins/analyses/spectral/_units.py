@@ -28,6 +28,16 @@ _SQUARED = r"²|\^ ?2|\*\* ?2|[a-z)]2|sq"
 _G = r"(?<![a-z/])g(?:n|'?s)?(?![a-z])"
 _OTHER_ACCELERATION = r"(?<![a-z])(?:(?:[mc]?m|in|ft) ?[/_ ·] ?s|mg(?![a-z]))"
 _OTHER_LOAD = r"(?<![a-z])(?:[kM]N|daN|kips?|lbf?|[pk]si|[kG]?Pa|bar|[µμu](?:ε|e|strain|m/m)|microstrain|m?V)(?![a-z])"
+_MOTION = (
+    r"(?<![a-z])(?:displ|veloc|weg\b|geschw|force|kraft)"
+    r"|(?<![a-z/])(?:[mcµμu]?m|in|N)(?:²|\^ ?2|\*\* ?2|2)? ?(?:/ ?hz|[)\]]$)"
+    r"|(?<![a-z])(?:[mc]?m|in) ?/ ?s(?:\)(?:²|\^ ?2|2) ?/ ?hz|[)\]]$)"
+)
+_FORCES = {
+    rf"(?<![a-zA-Z])(?:{own})(?![a-z])": size
+    for own, size in (("[kK]N", 1e3), ("MN", 1e6), ("daN", 10), ("kips?", 4448), ("lbf?", 4.448))
+}
+"""In N."""
 _FIX = "then retitle the column"
 
 
@@ -37,6 +47,8 @@ def check_titles(frequency: str, density: str) -> None:
             if re.search(pattern, title, re.I):
                 raise FatigueError(f"the column {title!r} must be in {wanted}; {fix}, {_FIX}")
     unit = "".join(re.findall(r"[(\[].*[)\]]", density))
+    if not unit and not re.search(r"[pa]sd|dens|dichte", density, re.I) and re.search(f"{_G}|hz", density, re.I):
+        unit = density
     is_density = re.search(_SQUARED, unit, re.I) and re.search(r"hz|[·*. ]s\b", unit, re.I)
     has_unit = re.search(rf"{_G}|{_OTHER_ACCELERATION}|{_OTHER_LOAD}|hz|\b(?:N|Nm+|MPa|mm)\b|{_SQUARED}", unit, re.I)
     if not is_density and (has_unit or re.search(r"ampl|magnitude|\bfft|\bpeak", density, re.I)):
@@ -49,6 +61,20 @@ def check_titles(frequency: str, density: str) -> None:
 def check_load_unit(title: str, load: Any, scale: float) -> None:
     """A job that scales the load is taken to have seen to its unit."""
     unit = "".join(re.findall(r"[(\[].*[)\]]", title)) or title.replace("_", " ")
+    if (
+        getattr(load, "base", None) is not None
+        and not re.search(rf"{_G}|acc", title, re.I)
+        and re.search(_MOTION, title, re.I)
+    ):
+        raise FatigueError(
+            f"the column {title!r} is no acceleration, as a base's load must be; turn it into g, {_FIX}. A density of"
+            " velocity takes the factor (2πf)², and one of displacement (2πf)⁴"
+        )
+    newtons = next((size for pattern, size in _FORCES.items() if re.search(pattern, unit)), 0)
+    if getattr(load, "force", None) is not None and 0 < abs(scale) < newtons / 2:
+        raise FatigueError(
+            f"the column {title!r} is not in N, as load.force must be; multiply load.scale by {newtons:g}"
+        )
     if scale != 1:
         return
     other = re.search(f"{_OTHER_ACCELERATION}|{_OTHER_LOAD}", unit, re.I)

@@ -18,14 +18,14 @@ def text_beside(result: Path, suffix: str) -> str:
         return ""
 
 
-def _deck_beside(result: Path) -> str:
+def deck_beside(result: Path) -> str:
     """In capitals, without blanks and comments."""
     return re.sub(r"(?m)^(?:\*\*.*)?\n", "", text_beside(result, ".inp").upper().replace(" ", "").replace("\t", ""))
 
 
 @once_per_file
 def element_types_beside(result: Path) -> set[str]:
-    return set(re.findall(r"\n\*ELEMENT,.*?\bTYPE=(\w+)", "\n" + _deck_beside(result)))
+    return set(re.findall(r"\n\*ELEMENT,.*?\bTYPE=(\w+)", "\n" + deck_beside(result)))
 
 
 def check_finished(result: Path, step: str | None = None) -> None:
@@ -52,7 +52,7 @@ def _where_calculix_stopped(result: Path, status: str) -> int:
     step, failed, time = int(attempts[-1][0]), attempts[-1][1], float(attempts[-1][2])
     if failed or _is_open(result.with_suffix(".frd")):
         return step
-    for text in re.split(r"(?m)^\*STEP\b", _deck_beside(result))[step : step + 1]:
+    for text in re.split(r"(?m)^\*STEP\b", deck_beside(result))[step : step + 1]:
         period = _PROCEDURE.search(text)
         # A linear step takes one increment of time 1, whatever the deck says.
         if period and time != 1 and re.fullmatch(r"[\d.]+(?:E[-+]?\d+)?", period[1] or "1"):

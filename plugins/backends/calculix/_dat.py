@@ -12,7 +12,14 @@ from fatigue_core.toolkit import FloatArray, once_per_file, wants_strains, warn
 
 from .._shared.element_types import element_counts
 from .._shared.formats import text_format
-from .._shared.frames import FrameOptions, carried_by, frames_by_step, procedures_by_step, warn_of_mode_shape
+from .._shared.frames import (
+    FrameOptions,
+    carried_by,
+    frames_by_step,
+    procedures_by_step,
+    wants_modes,
+    warn_of_mode_shape,
+)
 from .._shared.harmonic import amplitude
 from .._shared.job_files import check_finished, element_types_beside
 from .._shared.strains import note_yield
@@ -22,6 +29,7 @@ from .._text.eigenvalues import modal_beside
 from .._text.printed import read_printed
 from .._text.rows import Layout, Rows, TextFile, read_rows
 from ._bending import check_types, has_bending, warn_of_one_point
+from ._participation import mended
 
 _HEADING = re.compile(
     rb"\n *(?:(?P<what>[a-z][a-z ]*?) *\([^)\n]*\) *for set (?P<set>\S+) and time +(?P<time>\S+)"
@@ -98,6 +106,8 @@ class PrintedStresses(FrameOptions):
         check_finished(path, step if marked else None)
         _check_bending(field, element_types_beside(path))
         carried = carried_by(harmonic or own[0].is_mode or (step == "1" and (marked or frame == 1)))
+        is_natural = own[0].procedure == "modes"
+        modal = {"mass": 1.0} | modal_beside(path, own[0].mode, own[0].frequency) if is_natural else {}
         points = np.unique(np.unique(field.labels["element"], return_counts=True)[1], return_counts=True)
         return attrs.evolve(
             field,
@@ -106,9 +116,7 @@ class PrintedStresses(FrameOptions):
             frames=frames,
             procedures=_procedures(tables),
             frequency=own[-1].frequency,
-            modal={"mass": 1.0} | modal_beside(path, own[0].mode, own[0].frequency)
-            if own[0].procedure == "modes"
-            else {},
+            modal=mended(modal, path, None) if modal and wants_modes() else modal,
             element_kinds={f"{n}-point": int(count) for n, count in zip(*points, strict=True)},
             carried=carried,
         )

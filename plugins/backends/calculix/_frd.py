@@ -11,7 +11,14 @@ from fatigue_core import FatigueError, Mesh, StressField
 from fatigue_core.toolkit import FloatArray, IntArray, once_per_file, wants_strains, warn
 
 from .._shared.element_types import element_counts
-from .._shared.frames import FrameOptions, carried_by, frames_by_step, procedures_by_step, warn_of_mode_shape
+from .._shared.frames import (
+    FrameOptions,
+    carried_by,
+    frames_by_step,
+    procedures_by_step,
+    wants_modes,
+    warn_of_mode_shape,
+)
 from .._shared.harmonic import amplitude
 from .._shared.job_files import check_finished, element_types_beside
 from .._shared.strains import note_yield, strain_tensors
@@ -23,6 +30,7 @@ from ._frd_binary import binary_blocks, is_binary
 from ._frd_blocks import ELEMENTS, NODES, Block, Frd, in_own_steps, text_blocks
 from ._frd_mesh import read_mesh
 from ._frd_sets import with_sets
+from ._participation import mended
 
 _Frames = dict[str, dict[tuple[str, int], Block]]
 """For each result that is used, its blocks by step and frame."""
@@ -112,7 +120,7 @@ class Results(FrameOptions):
                 modal["participation"] = modal["participation"] * [np.nan, 1, np.nan]
             if mesh is not None and not is_round and (shape := results["DISP"].get(key)):
                 modal["displacements"] = _moves_where_given(frd, mesh, shape)
-            field = attrs.evolve(field, modal=modal)
+            field = attrs.evolve(field, modal=mended(modal, path, mesh) if wants_modes() else modal)
         if mesh is not None:
             check_nodal(field, element_types_beside(path), cache(lambda: _moves(frd, mesh, results["DISP"].get(key))))
             warn_of_unassessed(_without_stress(mesh, nodes, stress))

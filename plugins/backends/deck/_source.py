@@ -71,7 +71,8 @@ class DeckSource(FrameOptions):
         field = deck.annotated(fe.solve(model, solver).stress, step, at_points=self.position == "integration-point")
         is_solid = isinstance(solver, Embedded) and (is_axisymmetric(model) or not is_plane(model))
         on_surface = is_solid or has_extended_keywords(deck, step) or has_extended_forms(deck)
-        return attrs.evolve(field, step=step.name, frame=1, frames=frames, steady=steady, prefers_surface=on_surface)
+        field = attrs.evolve(field, steady=steady, prefers_surface=on_surface, procedures=_steps_of_modes(deck))
+        return attrs.evolve(field, step=step.name, frame=1, frames=frames)
 
     def _of_modes(self, deck: Deck) -> Step:
         if not (names := [step.name for step in deck.steps if step.frequency]):
@@ -97,7 +98,12 @@ class DeckSource(FrameOptions):
         return deck.annotated(field, step, at_points=self.position == "integration-point")
 
     def _as_it_is(self, solver: NativeSolver, deck: Deck, step: Step) -> StressField:
-        return attrs.evolve(solver.solve_deck(deck, step, self.frame, self.position), steady=deck.steady(step))
+        field = solver.solve_deck(deck, step, self.frame, self.position)
+        return attrs.evolve(field, steady=deck.steady(step), procedures={**field.procedures, **_steps_of_modes(deck)})
+
+
+def _steps_of_modes(deck: Deck) -> dict[str, str]:
+    return {own.name: "modes" for own in deck.steps if own.frequency}
 
 
 def _for_modes(path: Path) -> Deck:
