@@ -29,13 +29,14 @@ def check_mass(held: float | None, has_residual: bool) -> None:
         )
     elif has_residual and held < _ENOUGH_WITH_RESIDUAL:
         warn(
-            f"The modes hold only {int(100 * held)}% of the mass along load.base. The static stress of the rest is added, which"
-            f" is right only if its resonances lie well above the PSD. {_MORE_MODES}, and see that the life stays."
+            f"The modes hold only {int(100 * held)}% of the mass along load.base. The static stress of the rest is"
+            " added, which is right only if its resonances lie well above the PSD."
+            f" {_MORE_MODES}, and see that the life stays."
         )
     elif not has_residual and held < _ENOUGH_MASS:
         warn(
-            f"The modes hold only {int(100 * held)}% of the mass along load.base, and the stress from the rest is left out, so"
-            f" the life may be too long. {_MORE_MODES}."
+            f"The modes hold only {int(100 * held)}% of the mass along load.base, and the stress from the rest is left"
+            f" out, so the life may be too long. {_MORE_MODES}."
         )
 
 

@@ -66,7 +66,9 @@ def mended(modal: dict[str, Any], result: Path, mesh: Mesh | None) -> dict[str, 
             sums += np.einsum("mq,mqi->i", volumes, moves)
             squares, volume = squares + np.einsum("mq,mqi,mqi->", volumes, moves, moves), volume + volumes.sum()
         if not deck.may_hide_mass or abs(deck.density * squares - 1) < _ASTRAY:
-            return modal | {"participation": deck.density * sums, "total_mass": deck.density * volume}
+            # Without its incompatible part, a short wave may weigh more than its unit mass.
+            factors = deck.density * sums / max(deck.density * squares, 1)
+            return modal | {"participation": factors, "total_mass": deck.density * volume}
     doubt = _doubt(deck, element_types_beside(result), mesh)
     return modal | {"doubt": doubt} if doubt else modal
 
