@@ -88,8 +88,8 @@ def frd(deck):
     if not shutil.which("ccx"):
         pytest.skip("CalculiX is absent")
 
-    def solve(text):
-        path = deck(text.replace("*End Step", "*Node File\nU\n*El File\nS\n*End Step"))
+    def solve(text, option=""):
+        path = deck(text.replace("*End Step", f"*Node File{option}\nU\n*El File\nS\n*End Step"))
         subprocess.run(["ccx", path.stem], cwd=path.parent, check=True, capture_output=True)
         return path.with_suffix(".frd")
 
@@ -149,3 +149,10 @@ def test_a_force_in_kilonewtons_needs_its_scale(beam, tmp_path):
     (path := tmp_path / "psd.csv").write_text("Hz,kN^2/Hz\n20,0.04\n500,0.04\n", encoding="ascii")
     with pytest.raises(fc.FatigueError, match=r"multiply load\.scale by 1000"):
         shaken(beam, psd={"path": path}, scale=1.5, force={"node": "Tip", "direction": "y"})
+
+
+@pytest.mark.parametrize("kind", ["CPS8", "C3D20"])
+def test_calculix_factors_stand_where_the_shapes_cannot_be_summed(frd, kind):
+    """A plane model has no volume, and the solid's file has the displacements of its tip alone."""
+    path = frd(cantilever(kind, along=8), ", output=2D" if kind == "CPS8" else ", nset=Tip")
+    assert shaken(path, 300).summary["modes"][0]["mass_share"] == pytest.approx(0.613, rel=0.05)

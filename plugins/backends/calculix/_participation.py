@@ -14,7 +14,7 @@ from fatigue_core import Mesh
 from fatigue_core.toolkit import FloatArray, IntArray, once_per_file, shared_by_cases, warn
 
 from .._mechanics.shapes import gauss_rule, shape
-from .._shared.boundary import SOLID_SHAPES
+from .._shared.boundary import FLAT_SHAPES, SOLID_SHAPES
 from .._shared.job_files import deck_beside, element_types_beside
 from .._text.cells import to_number
 
@@ -56,7 +56,8 @@ def mended(modal: dict[str, Any], result: Path, mesh: Mesh | None) -> dict[str, 
         )
     if "participation" not in modal:
         return modal
-    if deck.density and mesh is not None and "displacements" in modal:
+    shapes = {own.shape for own in mesh.blocks} if mesh else set()
+    if deck.density and mesh is not None and "displacements" in modal and shapes.isdisjoint(FLAT_SHAPES):
         if result not in (kept := shared_by_cases("rules of a mesh")):
             kept.clear()
             kept[result] = _rules(mesh)
@@ -65,7 +66,9 @@ def mended(modal: dict[str, Any], result: Path, mesh: Mesh | None) -> dict[str, 
             moves = values @ modal["displacements"][nodes]
             sums += np.einsum("mq,mqi->i", volumes, moves)
             squares, volume = squares + np.einsum("mq,mqi,mqi->", volumes, moves, moves), volume + volumes.sum()
-        if not deck.may_hide_mass or abs(deck.density * squares - 1) < _ASTRAY:
+        astray = abs(deck.density * squares - 1)
+        # The sums are NaN if the file has the displacements of only some nodes.
+        if squares > 0 and (astray < _ASTRAY or not (deck.may_hide_mass or "line" in shapes)):
             # Without its incompatible part, a short wave may weigh more than its unit mass.
             factors = deck.density * sums / max(deck.density * squares, 1)
             return modal | {"participation": factors, "total_mass": deck.density * volume}
