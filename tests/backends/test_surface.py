@@ -1,5 +1,8 @@
 """Stresses at the surface, against closed forms."""
 
+import os
+import subprocess
+
 import attrs
 import numpy as np
 import pytest
@@ -119,3 +122,30 @@ def test_one_point_through_the_thickness_and_a_peak_inside_are_told():
     centre = np.linalg.norm(mesh.coordinates - [0.5, 0.5, 0], axis=1).argmin()
     inner = life_job({"model": model(mesh, held, [fe.Force(centre, 1, 10)]), "position": "surface"})
     assert any("which this life leaves out" in own for own in fc.run(inner).summary["warnings"])
+
+
+@pytest.mark.parametrize(("kind", "is_lost"), [("CPS4R", True), ("CPS4I", False)])
+@pytest.mark.parametrize("position", [{}, {"position": "surface"}])
+def test_centres_in_local_axes_do_not_pass_for_the_surface(kind, is_lost, position):
+    local = attrs.evolve(fe.solve(bent(kind, 2)).stress, system="local orientations")
+    summary = fc.run(life_job({"stress": local, **position}, R=-1)).summary
+    assert summary.get("surface", summary)["sigma_ea"] == pytest.approx(150 if is_lost else 300, rel=0.01)
+    assert any("stress of their centres" in own for own in summary["warnings"]) == is_lost
+
+
+@pytest.mark.parametrize(("kind", "is_lost"), [("CPS4R", True), ("CPS8R", False)])
+def test_nor_do_those_in_a_frd(ccx, tmp_path, kind, is_lost):
+    mesh = (strip := bent(kind, 4)).mesh
+    rows = [f"{label}, {x}, {y}" for label, (x, y, _) in zip(mesh.node_labels, mesh.coordinates, strict=True)]
+    rows.append(f"*Element, type={kind}, elset=All")
+    rows += [", ".join(map(str, [number, *own + 1])) for number, own in enumerate(mesh.blocks[0].nodes, 1)]
+    rows.append(
+        "*Material, name=M\n*Elastic\n1e5, 0\n*Solid Section, elset=All, material=M\n1.\n*Step\n*Static\n*Boundary"
+    )
+    for own in strip.constraints:
+        rows += [f"{node + 1}, {own.dof}, {own.dof}, {by:.6f}" for node, by in zip(own.nodes, own.value, strict=True)]
+    (tmp_path / "strip.inp").write_text("\n".join(["*Node", *rows, "*El File\nS\n*End Step\n"]), encoding="utf-8")
+    subprocess.run([os.environ.get("FATIGUE_CCX", "ccx"), "strip"], cwd=tmp_path, capture_output=True, check=True)
+    summary = fc.run(life_job({"path": tmp_path / "strip.frd"}, R=-1)).summary
+    assert summary["sigma_ea"] == pytest.approx(225 if is_lost else 300, rel=0.01)
+    assert any("that of their centres" in own for own in summary["warnings"]) == is_lost

@@ -44,7 +44,7 @@ def point_findings(
     life = float(fields["life"].min())
     ties = np.flatnonzero(fields["life"] == life)
     worst = int(ties[severity[ties].argmax()])
-    if life == math.inf and not points.stress.any():
+    if life == math.inf and not points.stress.any() and not severity.any():
         warn("Every stress is zero. Check that source.step and source.frame name a loaded state.")
     if one_material:
         remembered("materials", lambda: warn_of_materials(points))
@@ -62,14 +62,14 @@ def point_findings(
 
 
 def warn_of_materials(points: StressField) -> None:
-    if len(names := _materials(points)) > 1:
+    if len(names := materials_of(points)) > 1:
         warn(
             f"The points are of {len(names)} materials ({listing(names)}), but one S-N curve or damage law was applied"
             " to all. Run a job for each, with source.set; or in a life job, give each its [[regions]]."
         )
 
 
-def _materials(points: StressField) -> list[str]:
+def materials_of(points: StressField) -> list[str]:
     mesh = points.mesh
     if (mesh is None or not mesh.materials) and points.region is not None:
         # Abaqus's reports name a region after its section, as in "solid < STEEL >".

@@ -50,14 +50,20 @@ def _changed(table: Any, changes: Any) -> Any:
     return structure(_given(table) | new, type(table))
 
 
-def warn_of_inheritance(job: Any, signature: Signature) -> None:
-    """Another metal must not borrow the job's strengths or measured curve without a word."""
+def warn_of_inheritance(job: Any, signature: Signature, is_foreign: bool) -> None:
+    """Another metal must not borrow the job's strengths, modulus or measured curve without a word.
+
+    ``is_foreign`` tells that the source has another material there.
+    """
     own, regions = job_in(job, signature), [job.regions[number] for number in signature]
     group_differs = own.material.group != job.material.group
-    if not group_differs and all(getattr(own.material, key) == getattr(job.material, key) for key in _STRENGTHS[:2]):
+    alike = all(getattr(own.material, key) == getattr(job.material, key) for key in _STRENGTHS[:2])
+    if alike and not group_differs and not is_foreign:
         return
     given = {str(key).casefold() for one in regions for table in (one.material, one.method) for key in _given(table)}
-    kept = [f"material.{key}" for key in (*_STRENGTHS, *["E"] * group_differs) if getattr(job.material, key)]
+    # A notch rule's strains come from the modulus.
+    stiffness = group_differs or (hasattr(job.method, "notch") and (is_foreign or job.material.group is None))
+    kept = [f"material.{key}" for key in (*_STRENGTHS, *["E"] * stiffness) if getattr(job.material, key)]
     kept += [f"method.{key}" for key in _CURVES if _has_numbers(getattr(job.method, key, None))]
     if kept := [key for key in kept if key.partition(".")[2].casefold() not in given]:
         warn(

@@ -185,6 +185,11 @@ def _stacked(sources: list[tuple[str, Source]], surface: bool, whole: float, co_
                     break
                 if field.has_contact and len(sources) > 1 and not co_rotating:
                     raise FatigueError("has a pin in contact, so its stresses cannot be added to another case's")
+                if len(field) > 1 == len(cases.points) and sources[0][1].stress is not None and not cases.points.labels:
+                    raise FatigueError(
+                        f"has {len(field):,} points, but the first channel has one typed stress. For that to act at"
+                        " every point, list its channel after this one"
+                    )
                 uniform = source.stress is not None and len(field) == 1 and not field.labels
                 if uniform and (cases.points.axes is not None or cases.points.system):
                     warn(f"The stress typed in {key} is taken in each point's local axes, as the first case has them.")

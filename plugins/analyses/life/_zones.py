@@ -11,7 +11,7 @@ from fatigue_core import FatigueError, StressField
 from fatigue_core.analysis import BadKeyError, NamedModel, remembered
 from fatigue_core.toolkit import FloatArray, IntArray
 
-from .._shared.points import PointFindings, point_findings, status_of, warn_of_materials
+from .._shared.points import PointFindings, materials_of, point_findings, status_of, warn_of_materials
 from .._shared.regions import job_in, split, warn_of_inheritance
 from ._loadings import Loading
 
@@ -69,12 +69,16 @@ def zones_of(
 
 def _split(job: Any, points: StressField) -> dict[Any, Any]:
     found = split(points, [own.set for own in job.regions])
-    for signature in found:
-        warn_of_inheritance(job, signature)
     # A region that changes only the method leaves its points with the job's material.
-    plain = [rows for own, rows in found.items() if not any(_has_own_metal(job.regions[number]) for number in own)]
-    if plain:
-        warn_of_materials(points.at(np.unique(np.concatenate(plain))))
+    plain = [own for own in found if not any(_has_own_metal(job.regions[number]) for number in own)]
+    rest = points.at(np.unique(np.concatenate([found[own] for own in plain]))) if plain else None
+    every = set(materials_of(points)) if len(plain) < len(found) else set()
+    others = set() if len(every) < 2 else every.difference(() if rest is None else materials_of(rest))
+    for signature, rows in found.items():
+        is_foreign = bool(others) and signature not in plain and not others.isdisjoint(materials_of(points.at(rows)))
+        warn_of_inheritance(job, signature, is_foreign)
+    if rest is not None:
+        warn_of_materials(rest)
     return found
 
 

@@ -11,6 +11,14 @@ from fatigue_core.toolkit import FloatArray, IntArray, warn
 WITH_MORE_POINTS = {"S4R": "S4", "B31R": "B31"}
 """The types that become a brick with one point, and their twins with eight."""
 _OPPOSITE_FACES = (([0, 1, 2, 3], [4, 5, 6, 7]), ([0, 1, 5, 4], [3, 2, 6, 7]), ([0, 3, 7, 4], [1, 2, 6, 5]))
+_ONE_POINT = {
+    ("hexahedron", 8): "C3D8R|C(PS|PE|AX)4R",
+    ("quad", 4): "C(PS|PE|AX)4R",
+    ("tetra", 4): "C3D4",
+    ("triangle", 3): "C(PS|PE|AX)3",
+    ("wedge", 6): "C(PS|PE|AX)3",
+}
+"""By the shape and nodes that they have in a .frd, where plane elements may be slabs."""
 _NOISE = 1e-6
 _MOST_BENDING = 0.02
 
@@ -40,6 +48,7 @@ def check_nodal(field: StressField, types: Collection[str], moves: Callable[[], 
     check_types(types)
     stress = np.zeros((len(mesh.coordinates) + 1, 6))
     stress[mesh.find_nodes(field.node)] = field.stress
+    _check_centres(mesh, stress, types)
     in_body = np.zeros(len(stress), bool)
     for block in mesh.blocks:
         in_body[block.nodes] |= block.shape != "line"
@@ -61,6 +70,22 @@ def check_nodal(field: StressField, types: Collection[str], moves: Callable[[], 
                     " their bending. Run the job again with OUTPUT=3D on *EL FILE and *NODE FILE, and without"
                     " SECTION FORCES."
                 )
+
+
+def _check_centres(mesh: Mesh, stress: FloatArray, types: Collection[str]) -> None:
+    """A node's value is the mean of its elements', so on the surface it is that of their centres if they have one."""
+    peak = int(np.einsum("nc,nc->n", stress, stress).argmax())
+    if np.ptp(stress[:-1], axis=0).max() <= _MOST_BENDING * np.abs(stress[peak]).max():
+        return
+    for block in (own for own in mesh.blocks if (own.nodes == peak).any()):
+        pattern = _ONE_POINT.get((block.shape, block.nodes.shape[1]))
+        if kinds := sorted(own for own in types if pattern and re.fullmatch(pattern, own)):
+            warn(
+                f"The {kinds[0]} elements have one stress each, so the .frd's surface has that of their centres. It"
+                " misses the peak of bending and of notches, and the life may be far too long. Read the job's .dat,"
+                ' with the deck as source.mesh and position = "surface"; or use quadratic elements.'
+            )
+            return
 
 
 def _leaves_its_plane(mesh: Mesh, nodes: IntArray, stress: FloatArray, moves: FloatArray | None) -> bool:

@@ -7,7 +7,7 @@ from fatigue_core.analysis import PointResult
 
 from .._shared.growth import has_growth_curve
 from .._shared.mapping import drawable_mesh
-from ..surface._hot_spots import DIP
+from ..surface._hot_spots import DIP, MOST_HOT_SPOTS
 from ._haigh import haigh_drawing
 from ._pictures import has_figure, has_own_plot, main_png, rms_png, safety_png
 from ._scene import scene_of
@@ -121,7 +121,8 @@ def _spots(result: LifeResult, shown: str) -> dict[str, Any]:
         for index in scene.spots
     ]
     return {
-        "contour": main_png(result),
+        # Without geometry, the table tells all of a few points.
+        "contour": main_png(result) if points.coordinates is not None or len(points) > MOST_HOT_SPOTS else None,
         "view": viewer_data(result),
         "spots": rows,
         "worst_place": points.describe(summary.get("worst_spot", summary)["location"]["index"]),

@@ -267,6 +267,39 @@ def test_a_region_must_not_borrow_or_leave_a_material_in_silence(write):
 
 
 @pytest.mark.parametrize(
+    ("analysis", "region", "kept"),
+    [
+        ("life", {"method": {"sn_curve": LINE}}, "material.sigma_u."),
+        ("life", {"material": {"E": 7e4}}, "material.sigma_u, method.sn_curve."),
+        ("strain-life", {"material": {"sigma_u": 250}}, "material.E."),
+    ],
+)
+def test_the_deck_tells_that_a_region_is_another_metal(write, analysis, region, kept):
+    job = life_job({"path": write("layers.inp", LAYERS)}, "mises", -1, STEEL | {"E": 2.1e5}, sn_curve=LINE)
+    job |= {} if analysis == "life" else {"analysis": analysis, "method": {"curve": "uniform-material-law"}}
+    assert f"keeps the job's {kept}" in said(fc.run(job | {"regions": [{"set": "Alloy", **region}]}))
+    if "method" in region:
+        job["source"] = {"path": write("bar.inp", BAR.replace("*Nset", "*Elset, elset=Cut\n1\n*Nset", 1))}
+        assert "keeps" not in said(fc.run(job | {"regions": [{"set": "Cut", **region}]}))
+
+
+def test_a_typed_preload_and_an_unloaded_first_case(write):
+    held, deck = {"source": {"stress": uniaxial(0)}, "signal": 1.0}, {"path": write("bar.inp", BAR)}
+    job = life_job(material=STEEL, sn_curve="fkm")
+    with pytest.raises(FatigueError, match="list its channel after this one"):
+        fc.run(job | {"load": {"channels": [held, {"source": deck, "signal": [1, -1]}]}})
+    result = fc.run(job | {"load": {"channels": [held, {"source": {"stress": uniaxial(9)}, "signal": [1, -1]}]}})
+    assert result.summary["status"] == "infinite" and "Every stress is zero" not in said(result)
+
+
+@pytest.mark.parametrize(("count", "listed", "drawn"), [(1, False, False), (3, True, False), (9, True, True)])
+def test_a_few_typed_points_are_not_plotted(tmp_path, count, listed, drawn):
+    run_life(uniaxial(*range(300, 300 + count))).save(tmp_path)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert ("<h2>Hot spots" in page, "<h2>Life" in page, "The point has an" in page) == (listed, drawn, count == 1)
+
+
+@pytest.mark.parametrize(
     ("region", "message"),
     [
         ({"set": "Skni"}, r"regions\.0\.set.*did you mean"),
