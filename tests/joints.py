@@ -1,10 +1,8 @@
 """Welded joints, meshed by gmsh with no regard for the section under the toe."""
 
-from contextlib import contextmanager
-
 import attrs
 import numpy as np
-from meshes import model, surface
+from meshes import model, modelling, surface
 
 from fatigue_core import ElementBlock, Mesh, fe
 
@@ -14,18 +12,6 @@ STATICS = PULL + 6 * SHEAR * (END - TOE) / T
 """N/A + M/W at the right toe of ``t_joint``."""
 OUTLINE = [(-30, -T), (END, -T), (END, 0), (TOE, 0), (4, 7), (4, 25), (-4, 25), (-4, 7), (-TOE, 0), (-30, 0)]
 _SHAPES = {(2, 3): "triangle", (2, 6): "triangle", (2, 4): "quad", (2, 8): "quad", (3, 4): "tetra", (3, 10): "tetra"}
-
-
-@contextmanager
-def modelling():
-    import gmsh
-
-    gmsh.initialize(interruptible=False)
-    gmsh.option.setNumber("General.Terminal", 0)
-    try:
-        yield gmsh
-    finally:
-        gmsh.finalize()
 
 
 def polygon(gmsh, points):

@@ -1,6 +1,7 @@
 """Kirsch's hole of radius 2 under 100 MPa along y: a quarter of a ring, loaded on its rim as the infinite plate is."""
 
 import numpy as np
+from meshes import modelling
 
 import fatigue_core as fc
 from fatigue_core import fe
@@ -23,12 +24,8 @@ _GMSH = {
 
 def quarter(kind, size, thickness=1.0, growth=0.25):
     """Free meshes by gmsh, with elements of this size at the hole."""
-    import gmsh
-
     name, number, order = _GMSH[kind]
-    gmsh.initialize(interruptible=False)
-    gmsh.option.setNumber("General.Terminal", 0)
-    try:
+    with modelling() as gmsh:
         shapes = gmsh.model.occ
         ring = shapes.cut([(2, shapes.addDisk(0, 0, 0, RIM, RIM))], [(2, shapes.addDisk(0, 0, 0, RADIUS, RADIUS))])[0]
         plate = shapes.intersect(ring, [(2, shapes.addRectangle(0, 0, 0, RIM + 1, RIM + 1))])[0]
@@ -44,8 +41,6 @@ def quarter(kind, size, thickness=1.0, growth=0.25):
         gmsh.model.mesh.generate(2 + solid)
         tags, places, _ = gmsh.model.mesh.getNodes()
         nodes = np.argsort(tags)[gmsh.model.mesh.getElementsByType(number)[1].astype(int) - 1].reshape(-1, len(order))
-    finally:
-        gmsh.finalize()
     block = fc.ElementBlock(name, nodes[:, list(order)], 1 + np.arange(len(nodes)), type=kind)
     return fc.Mesh(places.reshape(-1, 3).round(12), [block])
 

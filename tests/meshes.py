@@ -1,6 +1,7 @@
 """Structured meshes for solver tests."""
 
 import re
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -61,3 +62,15 @@ def bricks(kind, counts, mapping=lambda u, v, w: (u, v, w)):
     }
     block = ElementBlock(name, nodes, 1 + np.arange(len(nodes)), type=kind)
     return Mesh(np.column_stack(mapping(*natural)), [block], node_sets=sets)
+
+
+@contextmanager
+def modelling():
+    import gmsh
+
+    gmsh.initialize(interruptible=False)
+    gmsh.option.setNumber("General.Terminal", 0)
+    try:
+        yield gmsh
+    finally:
+        gmsh.finalize()

@@ -8,7 +8,7 @@ import joints
 import numpy as np
 from _timing import heading, row
 from helpers import DATA
-from meshes import model, surface
+from meshes import model, modelling, surface
 
 import fatigue_core as fc
 from fatigue_core import fe
@@ -46,7 +46,7 @@ def t_joints():
 
 def channel(size):
     """A quarter, under 1 kN. The attachment stands on the outside of the web, y = 0, and is welded all round."""
-    with joints.modelling() as gmsh:
+    with modelling() as gmsh:
         occ = gmsh.model.occ
 
         def rounded(inset):
