@@ -72,18 +72,18 @@ def view_of(skin: Skin, points: StressField, index: int) -> View:
         behind = skin.bottoms and normals[0] @ usual[2] < 0
         return View(place, usual * [[-1], [1], [-1]] if behind else usual, reach)
     normals *= np.where(normals @ normals[0] < 0, -1, 1)[:, None] if two_sided else 1
-    normal = _unit(normals.sum(axis=0) + 1e-6 * normals[0])
-    found = [_open_view(skin, place, side * normal, 0.02 * step, usual[2]) for side in (1, -1)[: 1 + two_sided]]
+    found = [_open_view(skin, place, side * normals, 0.02 * step, usual[2]) for side in (1, -1)[: 1 + two_sided]]
     _, towards, cut = max(found, key=lambda own: own[0])
     return View(place, view_axes(skin.places, place, towards), reach, cut)
 
 
 def _open_view(
-    skin: Skin, place: FloatArray, normal: FloatArray, lift: float, usual: FloatArray
+    skin: Skin, place: FloatArray, normals: FloatArray, lift: float, usual: FloatArray
 ) -> tuple[float, FloatArray, float | None]:
-    """Its merit, the direction, and where to cut if every direction is blocked."""
+    """Its merit, the direction, and where to cut if every direction is blocked. ``normals`` are the spot's faces'."""
     from ._kernels import first_hits
 
+    normal = _unit(normals.sum(axis=0) + 1e-6 * normals[0])
     turns, heights = np.arange(_RAYS) * np.pi * (3 - 5**0.5), np.linspace(-1, 1, _RAYS + 2)[1:-1]
     rays = np.column_stack([np.sqrt(1 - heights**2) * own(turns) for own in (np.cos, np.sin)] + [heights])
     rays = np.vstack([normal, usual, rays])
@@ -98,7 +98,8 @@ def _open_view(
     near = rays @ rays.T > np.cos(np.radians(28))
     slant = np.abs(rays).min(axis=1).clip(max=0.3)
     merit = free * (2 + near @ free.astype(float) / near.sum(axis=1) + (rays @ normal).clip(max=0.75) + slant)
-    merit += free * 0.4 * (rays @ usual)
+    # On an edge, as at the end of a weld, all the faces that meet there should be seen.
+    merit += free * (0.4 * (rays @ usual) + 3 * (rays @ normals.T).min(axis=1).clip(-0.3, 0.3))
     return float(merit.max()), rays[merit.argmax()], None
 
 
