@@ -47,12 +47,14 @@ class DamageTolerance:
                     geometry = build_model("geometry", job.crack.geometry)
                 stresses = typed_stresses(cases.stress[0], job.crack.bending)
                 findings = analyse_growth(job, geometry, stresses, job.crack.final_a)[1]
+                if job.load.levels:
+                    findings.summary["source"] = cases.origins[0] | {"S11": float(stresses.tension[0])}
         findings.summary |= load_summary(job, cases)
         findings.models = [cases.reader, *findings.models]
         return findings
 
     def batch(self, median: Findings, keys: list[str]) -> Batch | None:
-        return rescaled_batch(median, keys)
+        return rescaled_batch(self.analyse, median, keys)
 
 
 def analyse_growth(

@@ -9,7 +9,7 @@ import numpy as np
 
 from fatigue_core import Cycle, FatigueError, StressField, fe
 from fatigue_core.analysis import BadKeyError, build_model, open_ledger
-from fatigue_core.toolkit import FloatArray, as_components, as_matrices, warn
+from fatigue_core.toolkit import FloatArray, as_components, as_matrices, progress, warn
 
 from .._shared.subsurface import outer_instants, widest_swings
 from ..life._cases import Cases
@@ -117,7 +117,12 @@ class Places:
     def _severity(self, cycle: FloatArray) -> FloatArray:
         if (key := cycle.tobytes()) not in self._severities:
             parts = np.array_split(self.cases.stress, 1 + len(self._places) // 20_000)
-            self._severities[key] = np.concatenate([severities(own, cycle)[0] for own in parts])
+            found = []
+            with progress("Finding the hot spot", len(parts)) as tick:
+                for part in parts:
+                    found.append(severities(part, cycle)[0])
+                    tick(1)
+            self._severities[key] = np.concatenate(found)
         return self._severities[key]
 
     def _hottest(self, cycle: FloatArray, among: Any) -> tuple[int, Wall]:

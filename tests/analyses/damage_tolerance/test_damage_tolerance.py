@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fatigue_core as fc
+from fatigue_plugins.analyses.damage_tolerance import _analysis
 from fatigue_plugins.analyses.damage_tolerance._counting import valleys_of
 from fatigue_plugins.analyses.damage_tolerance._loading import loading_of
 from fatigue_plugins.analyses.damage_tolerance._stresses import CrackStresses
@@ -208,9 +209,29 @@ def test_a_study_gives_each_specimen_its_own_life():
     assert result.lives * C * scale**3 == pytest.approx(integral(lambda a: K(a, 90) ** 3 + K(a, 50) ** 3), rel=1e-3)
 
 
+@pytest.mark.parametrize(("median", "samples"), [(-11.5, 100), (-9, 2)])
+def test_retarded_specimens_that_differ_in_pace_share_a_few_growths(median, samples, monkeypatch):
+    blocks = [{"scale": 1.5, "R": 0, "cycles": 1}, {"R": 0.1, "cycles": 199}]
+
+    def given(C):
+        made = job({"blocks": blocks}, PARIS | {"C": C}) | {"inspection": {"detectable": 8}}
+        return made | {"method": made["method"] | {"retardation": {"name": "wheeler", "m": 1.5}}}
+
+    grown, real = [], _analysis.analyse_growth
+    monkeypatch.setattr(_analysis, "analyse_growth", lambda *own: grown.append(1) or real(*own))
+    scatter = {"distribution": "lognormal", "log10_mean": median, "log10_sd": 0.05}
+    study = fc.run(given(scatter) | {"sampling": {"samples": samples}})
+    assert len(grown) < 20
+    for number in (study.lives.argmin(), study.lives.argmax()):
+        alone = fc.run(given(study.samples["method.growth.C"][number])).summary
+        assert study.lives[number] == pytest.approx(alone["life"], rel=1e-3)
+        assert study.stages["window"][number] == pytest.approx(alone["inspection"]["window"], rel=1e-3)
+
+
 def test_a_saved_result_loads_again(tmp_path):
     result = fc.run(job(geometry=SURFACE, final_a=None) | {"output": {"writers": ["archive"]}})
     result.save(tmp_path)
+    assert result.summary["source"]["S11"] == 100
     assert fc.load_result(tmp_path).headlines() == result.headlines()
 
 
