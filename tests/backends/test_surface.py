@@ -149,3 +149,15 @@ def test_nor_do_those_in_a_frd(ccx, tmp_path, kind, is_lost):
     summary = fc.run(life_job({"path": tmp_path / "strip.frd"}, R=-1)).summary
     assert summary["sigma_ea"] == pytest.approx(225 if is_lost else 300, rel=0.01)
     assert any("that of their centres" in own for own in summary["warnings"]) == is_lost
+
+
+@pytest.mark.parametrize(("form", "kind", "nodes"), [("quad", "S4", [0, 1, 2, 3]), ("line", "B31", [0, 1])])
+def test_a_shell_or_beam_with_a_bricks_points_keeps_its_bending(form, kind, nodes):
+    """As in CalculiX's .dat."""
+    block = fc.ElementBlock(form, np.array([nodes]), np.array([1]), type=kind)
+    mesh = fc.Mesh(np.array([[0.0, 0], [1, 0], [1, 1], [0, 1]]), [block])
+    stress = np.outer(np.repeat([-173, 173], 4), np.eye(6)[0])
+    field = fc.StressField(stress, element=np.ones(8, int), integration_point=np.arange(1, 9), mesh=mesh)
+    summary = fc.run(life_job({"stress": field, "position": "surface"}, R=-1)).summary
+    assert summary["sigma_ea"] == pytest.approx(173)
+    assert any("in place of the surface" in own for own in summary["warnings"])

@@ -16,6 +16,7 @@ from .._shared.tensors import joined_points
 
 _LEAST_NODAL_PEAK = 0.98
 _LEAST_SURFACE_PEAK = 0.95
+_SLAB_POINTS = {"quad": (8, 27), "triangle": (2, 9)}
 _NEAR_PEAK, _UNEVEN = 0.5, 0.02
 _ACROSS_A_WALL = 0.02
 """Of the peak stress. A wall with more stress across it is not loaded in its own plane alone."""
@@ -38,6 +39,12 @@ class Surface:
             found = _outer_nodes(field)
         elif field.mesh is None:
             raise FatigueError("the surface needs the mesh; give the deck as source.mesh, or export stresses at nodes")
+        elif _has_no_faces(field):
+            warn(
+                "The integration points of these shells or beams do not tell where their faces are, so they are judged"
+                " in place of the surface. That misses a part of the bending, and the life may be far too long."
+            )
+            found = field
         elif recovered := self.with_weights(field):
             found = recovered[0]
         else:
@@ -176,6 +183,18 @@ class ElementNodes(Nodes):
     """Every node of every element: extrapolated, and not averaged."""
 
     _position: ClassVar[Literal["element-node", "node"]] = "element-node"
+
+
+def _has_no_faces(field: StressField) -> bool:
+    """Whether it is of beams alone, or has shells with a solid's points, which would average their bending away."""
+    mesh = field.mesh
+    assert mesh is not None
+    if all(block.shape != "line" and not is_shell(block, mesh) for block in mesh.blocks):
+        return False
+    owners, counts = np.unique(mesh.find_elements(field.labels["element"], field.instance), return_counts=True)
+    kinds = [(block, counts[places]) for block, places, _ in mesh.by_block(owners) if len(places)]
+    thick = (is_shell(block, mesh) and np.isin(own, _SLAB_POINTS[block.shape]).any() for block, own in kinds)
+    return all(block.shape == "line" for block, _ in kinds) or (field.section_point is None and any(thick))
 
 
 def _warn_of_centres(field: StressField, found: Any, owners: IntArray) -> None:
