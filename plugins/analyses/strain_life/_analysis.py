@@ -101,7 +101,7 @@ def _look_again(job: Any, found: Assessment, loaded: Loaded) -> list[tuple[float
         add_surface(summary, outer.findings.summary)
     for own in found.zones:
         warn_of_units(own.job.material)
-        warn_of_modulus(loaded.cases.points, own.job.material)
+        warn_of_modulus(loaded.cases.points, own.rows, own.job.material)
     loaded.supporter.warn_at(index)
     mark_estimates(summary, [model for own in found.zones for model in own.models])
     spot = cycle_between(findings.points, index, History(found.worst_cases, loaded.course).stress[0])

@@ -41,10 +41,15 @@ def breaking_stress(chain: Chain) -> float | None:
     return sigma_u * float(failing_factors(lambda _, own: np.log(chain.local(own * sigma_u)[0] / sigma_u), 1, 1e-9)[0])
 
 
-def warn_of_modulus(points: StressField, material: Material) -> None:
+def warn_of_modulus(points: StressField, rows: Any, material: Material) -> None:
+    """``rows`` are the points that have this material."""
     if points.solved is None or (E := material.E) is None:
         return
-    moduli = [own.E * points.solved.megapascals for own in points.solved.model.sections]
+    model, owners = points.solved.model, points.owners
+    if owners is None and points.element is not None:
+        owners = model.mesh.find_elements(points.element, points.instance)
+    known = np.empty(0, np.int64) if owners is None else owners[rows][owners[rows] >= 0]
+    moduli = points.solved.megapascals * np.unique(model.per_element("E")[known if len(known) else slice(None)])
     if abs((nearest := min(moduli, key=lambda own: abs(own - E))) / E - 1) > _OTHER_MODULUS:
         warn(
             f"The model was solved with E = {nearest:g} MPa, but the strains come from material.E = {material.E:g} MPa."

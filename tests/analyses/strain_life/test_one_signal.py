@@ -332,3 +332,15 @@ def test_frames_that_follow_one_signal_give_its_life(write):
     rows = "".join(f"{frame},1,{size},0,0\n" for frame, size in enumerate([600, -200, 400, -500, 300, 0], 1))
     table = write("frames.csv", "frame,node,S11,S22,S12\n" + rows)
     assert life({"path": table}, {"frames": "all"}) == pytest.approx(8296.46, rel=1e-4)
+
+
+@pytest.mark.parametrize("position", ["surface", "integration-point"])
+def test_each_region_is_held_against_the_modulus_of_its_own_elements(position, tmp_path):
+    sections = "*Elset, elset=Soft\n2\n*Elset, elset=Hard\n1\n*Solid Section, elset=Soft, material=Alloy\n2.\n"
+    sections += "*Material, name=Alloy\n*Elastic\n70000., 0.3\n*Solid Section, elset=Hard"
+    text = BAR.replace("*Solid Section, elset=All", sections).replace("1000., 0.25", f"{E}., 0.3")
+    (deck := tmp_path / "bar.inp").write_text(text, encoding="utf-8")
+    for modulus in (E, 70_000):
+        regions = {"regions": [{"set": "Soft", "material": {"E": modulus}}]}
+        found = run({"path": deck, "position": position}, {"R": -1, "scale": 60}, tables=regions).summary["warnings"]
+        assert any("solved with E" in own for own in found) == (modulus == E)
