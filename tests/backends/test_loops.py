@@ -77,7 +77,7 @@ def test_a_later_process_needs_no_numba(fresh, tmp_path):
 
 def test_a_damaged_or_stale_file_is_compiled_anew(fresh, tmp_path):
     assert fresh().weighted(4.0, 1.0) == 2
-    (stored,) = tmp_path.glob("__pycache__/*.loop")
+    (stored,) = tmp_path.glob("__pycache__/*.code")
     whole = stored.read_bytes()
     stored.write_bytes(whole[: len(whole) // 2])
     assert fresh().weighted(4.0, 1.0) == 2
@@ -96,7 +96,7 @@ def test_code_that_cannot_stand_alone_is_left_to_numba(fresh, tmp_path, monkeypa
     assert values[0] == pytest.approx(math.pi / 4)
     monkeypatch.setattr(loops, "program_of", lambda *_: None)
     assert fresh().total(TABLE, 2.0, 0, False) == (30, 3, True)
-    assert not list(tmp_path.glob("__pycache__/*.loop"))
+    assert not list(tmp_path.glob("__pycache__/*.code"))
 
 
 def test_an_exception_is_not_lost(fresh):

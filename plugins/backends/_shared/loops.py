@@ -15,8 +15,8 @@ import numpy as np
 
 from fatigue_core.toolkit import kernel
 
-from .machine_code import Kind, Program, kind_of, program_of
-from .machine_store import Shelf
+from .machine_code import Kind, Program, compiler_files, kind_of, program_of, this_machine
+from .shelf import Shelf
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _loading = threading.RLock()
@@ -42,13 +42,14 @@ class _Loop:
         return self._loaded[kinds](*arguments)
 
     def _load(self, kinds: tuple[Kind, ...], arguments: tuple[Any, ...]) -> Callable[..., Any]:
-        shelf = Shelf(Path(self._function.__code__.co_filename), self._function.__name__, kinds, set(self._sources()))
-        program: Program | None = shelf.read()
-        if program is None:
-            plain = [own if isinstance(own, np.ndarray) else np.asarray(own).item() for own in arguments]
-            if (program := program_of(self._compiled(), plain)) is None:
-                return kernel(self._linked(), **self._options)
-            shelf.write(program)
+        module, sources = Path(self._function.__code__.co_filename), [*self._sources(), *compiler_files()]
+        shelf = Shelf(module, self._function.__name__, (kinds, this_machine()), sources)
+        if stored := shelf.read():
+            return Program.unpacked(stored).loaded(kinds)
+        plain = [own if isinstance(own, np.ndarray) else np.asarray(own).item() for own in arguments]
+        if (program := program_of(self._compiled(), plain)) is None:
+            return kernel(self._linked(), **self._options)
+        shelf.write(program.packed())
         return program.loaded(kinds)
 
     def _callees(self) -> dict[str, "_Loop"]:

@@ -5,10 +5,15 @@ That is no public promise, so each function's declaration is checked, and any ot
 """
 
 import ctypes
+import os
 import re
 import struct
 from collections.abc import Callable, Sequence
-from typing import Any
+from contextlib import suppress
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, Self
 
 import attrs
 import numpy as np
@@ -48,6 +53,14 @@ class Program:
     result: str
     """Its format for ``struct``."""
     code: bytes
+
+    @classmethod
+    def unpacked(cls, data: bytes) -> Self:
+        symbol, result, code = data.split(b"\n", 2)
+        return cls(symbol.decode(), result.decode(), code)
+
+    def packed(self) -> bytes:
+        return b"\n".join([self.symbol.encode(), self.result.encode(), self.code])
 
     def loaded(self, kinds: Sequence[Kind]) -> Callable[..., Any]:
         import llvmlite.binding as llvm
@@ -105,3 +118,22 @@ def program_of(dispatcher: Any, arguments: Sequence[Any]) -> Program | None:
     parameters = re.split(r"%[\w.]+(?:, |$)", header[1])[:-1]
     declared = ["ptr" if "*" in own else own.split()[0] for own in parameters]
     return Program(symbol, result, code) if declared == _parameters([kind_of(own) for own in arguments]) else None
+
+
+@cache
+def compiler_files() -> list[Path]:
+    specs = find_spec("numba"), find_spec("llvmlite")
+    own = [Path(__file__).with_name(name) for name in ("loops.py", "machine_code.py")]
+    return own + [Path(spec.origin) for spec in specs if spec and spec.origin]
+
+
+@cache
+def this_machine() -> str:
+    """A cluster's machines may share one install."""
+    import llvmlite.binding as llvm
+
+    features = ""
+    with suppress(RuntimeError):
+        features = llvm.get_host_cpu_features().flatten()
+    settings = sorted(own for own in os.environ.items() if own[0].startswith("NUMBA_") and "CACHE" not in own[0])
+    return repr((llvm.get_process_triple(), llvm.get_host_cpu_name(), features, settings))

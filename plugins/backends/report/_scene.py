@@ -60,7 +60,7 @@ class Scene:
         """Whether it has faces that do not lie in a plane of the axes."""
         if self.points.coordinates is None or drawable_mesh(self.points) is None:
             return False
-        extent = np.ptp(self.skin.places, axis=0)
+        extent = self.skin.extent
         return bool(len(self.skin.triangles) and extent.min() > 1e-9 * extent.max())
 
     @property

@@ -62,6 +62,15 @@ class Skin:
         return self.solid + self.flat + self.bottoms
 
     @cached_property
+    def box(self) -> FloatArray:
+        """The lowest corner and the highest."""
+        return np.array([[pick(own) for own in self.places.T] for pick in (np.min, np.max)])
+
+    @property
+    def extent(self) -> FloatArray:
+        return self.box[1] - self.box[0]
+
+    @cached_property
     def triangles(self) -> IntArray:
         """Those of solids come first."""
         pieces = [own.nodes[:, TRIANGLES[own.nodes.shape[1]]].reshape(-1, 3) for own in self.faces]
@@ -81,7 +90,7 @@ class Skin:
             normals.append(np.repeat(area_vectors(self.places[nodes[:, :corners]], corners), corners, axis=0))
         edge, normal = np.concatenate(edges), np.concatenate(normals)
         normal /= np.linalg.norm(normal, axis=1, keepdims=True).clip(1e-300)
-        keys = edge[:, ::2].min(axis=1) * len(self.places) + edge[:, ::2].max(axis=1)
+        keys = np.minimum(edge[:, 0], edge[:, 2]) * len(self.places) + np.maximum(edge[:, 0], edge[:, 2])
         order = np.argsort(keys)
         starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
         counts = np.diff(starts, append=len(keys))

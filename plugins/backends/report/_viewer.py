@@ -52,7 +52,7 @@ def viewer_data(result: PointResult) -> dict[str, Any] | None:
         return None
     scene, pack = scene_of(result), _Packer()
     skin, points = scene.skin, result.points
-    origin, size = skin.places.min(axis=0), float(np.ptp(skin.places, axis=0).max()) or 1.0
+    origin, size = skin.box[0], float(skin.extent.max()) or 1.0
     known, rows = skin.rows >= 0, skin.rows.clip(0)
 
     def shown(values: Any) -> Any:
@@ -92,7 +92,7 @@ def viewer_data(result: PointResult) -> dict[str, Any] | None:
             {"corners": own.corners, "width": own.nodes.shape[1], "nodes": pack.whole(own.nodes)} for own in skin.faces
         ],
         "patterns": TRIANGLES,
-        "flat": bool(np.ptp(skin.places, axis=0).min() <= 1e-9 * size) and not skin.bottoms,
+        "flat": bool(skin.extent.min() <= 1e-9 * size) and not skin.bottoms,
         "one_sided": bool(skin.bottoms),
         "edge": _usual_edge(skin) / size,
         "solid": skin.solid_triangles,

@@ -49,13 +49,13 @@ def view_axes(cloud: FloatArray, focus: FloatArray, towards: FloatArray | None =
 
 def view_of(skin: Skin, points: StressField, index: int) -> View:
     assert points.coordinates is not None
-    place, size = points.coordinates[index], float(np.linalg.norm(np.ptp(skin.places, axis=0))) or 1.0
+    place, size = points.coordinates[index], float(np.linalg.norm(skin.extent)) or 1.0
     if not len(skin.triangles):
-        return View(place, view_axes(skin.places, place), size / 8)
+        return View(place, view_axes(skin.box, place), size / 8)
     own = np.flatnonzero(skin.rows == index)
     own = own if len(own) else np.arange(len(skin.places))
     vertex = own[np.linalg.norm(skin.places[own] - place, axis=1).argmin()]
-    beside = np.flatnonzero((skin.triangles == vertex).any(axis=1))
+    beside = np.unique(np.flatnonzero(skin.triangles == vertex) // 3)
     corners = skin.places[skin.triangles[beside]]
     # A point under the surface is marked on the faces that it colours.
     if (points.node is None or points.node[index] < 0) and (
@@ -66,15 +66,15 @@ def view_of(skin: Skin, points: StressField, index: int) -> View:
     else:
         place = skin.places[vertex]
     step = float(np.linalg.norm(corners - place, axis=2).max())
-    reach, usual = float(np.clip(_ELEMENTS_SHOWN * step, 1e-4 * size, 0.2 * size)), view_axes(skin.places, place)
+    reach, usual = float(np.clip(_ELEMENTS_SHOWN * step, 1e-4 * size, 0.2 * size)), view_axes(skin.box, place)
     normals, two_sided = _unit(area_vectors(corners, 3)), beside[0] >= skin.solid_triangles and not skin.bottoms
-    if np.ptp(skin.places, axis=0).min() <= 1e-9 * size:
+    if skin.extent.min() <= 1e-9 * size:
         behind = skin.bottoms and normals[0] @ usual[2] < 0
         return View(place, usual * [[-1], [1], [-1]] if behind else usual, reach)
     normals *= np.where(normals @ normals[0] < 0, -1, 1)[:, None] if two_sided else 1
     found = [_open_view(skin, place, side * normals, 0.02 * step, usual[2]) for side in (1, -1)[: 1 + two_sided]]
     _, towards, cut = max(found, key=lambda own: own[0])
-    return View(place, view_axes(skin.places, place, towards), reach, cut)
+    return View(place, view_axes(skin.box, place, towards), reach, cut)
 
 
 def _open_view(

@@ -1,21 +1,17 @@
 """The ``png`` and ``report`` writers."""
 
-import base64
-import hashlib
 import re
-from importlib import resources
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import attrs
 
 from fatigue_core import Result, SampledResult
-from fatigue_core.analysis import PointResult, in_words, known_models
+from fatigue_core.analysis import PointResult, known_models
 
 from ._wording import life_in_words
 
 if TYPE_CHECKING:
-    import jinja2
     from matplotlib.figure import Figure
 
 
@@ -49,16 +45,18 @@ class Report:
     def view(self, result: Result) -> str | None:
         """For a notebook: a page of the 3D view alone, if the result has one."""
         from ._pictures import has_own_plot, main_png
+        from ._templates import templates
         from ._viewer import viewer_data
 
         if not isinstance(result, PointResult) or has_own_plot(result) or not (data := viewer_data(result)):
             return None
-        return _templates().get_template("frame.html").render(view=data, contour=main_png(result))
+        return templates().get_template("frame.html").render(view=data, contour=main_png(result))
 
     def write(self, result: Result, folder: Path) -> None:
         from ._sections import section_of
+        from ._templates import templates
 
-        environment = _templates()
+        environment = templates()
         sections, inspected = [], "whole length"
         for part in result.parts(Result):
             name, content = section_of(part)
@@ -77,22 +75,3 @@ class Report:
             summary=result.summary, sections=sections, tables=tables, inspected=inspected
         )
         (folder / "report.html").write_text(page, encoding="utf-8", errors="replace")
-
-
-def _templates() -> "jinja2.Environment":
-    import jinja2
-
-    from ._pictures import data_address
-
-    def text_of(name: str) -> str:
-        return resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
-
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    environment.filters |= {"cycles": in_words, "picture": data_address}
-    environment.loader = jinja2.FunctionLoader(text_of)
-    # The browser runs this one script and no other, whatever might find its way into the page.
-    script = text_of("drawing.js") + text_of("viewer.js")
-    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    policy = f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
-    environment.globals |= {"script": script, "policy": policy + "; base-uri 'none'; form-action 'none'"}
-    return environment
