@@ -25,6 +25,11 @@ def stress_components(element_type: str) -> tuple[str, ...] | None:
     return PLANE_STRAIN if _THICK.match(name) else PLANE_STRESS if _THIN.match(name) else None
 
 
+def has_one_point(element_type: str) -> bool:
+    """In its volume, or in a shell's plane. Its centroid's stress is then all that there is to output."""
+    return re.fullmatch(r"(?:C3D4|C3D8R|(?:CPS|CPE|CAX|M3D|S)(?:3R?|4R))H?", element_type.upper()) is not None
+
+
 def shape_of(element_type: str, nodes: int) -> str:
     name = element_type.upper()
     if _SOLID.match(name) or name.startswith(("SC6", "SC8", "DC3D", "COH3D")):

@@ -23,6 +23,7 @@ from .._shared.frames import (
     warn_of_statistics,
 )
 from .._shared.job_files import check_finished
+from .._shared.nonlinear import check_contact
 from .._shared.tensors import COMPONENTS, PLANE_STRESS, join_fields, require_complete, warn_of_skipped
 from .._text.eigenvalues import eigenvalues_above
 from .._text.printed import read_printed
@@ -128,6 +129,8 @@ class PrintedOutput(FrameOptions):
             )
         else:
             check_finished(path, step)
+        if not (tables[0].is_mode or "PERTURBATION" in procedure):
+            check_contact(path)
         sets: dict[str, Any] = {}
         for first, piece in zip(np.cumsum([0, *map(len, pieces)]), pieces, strict=False):
             sets |= {name: np.r_[sets.get(name, rows[:0]), first + rows] for name, rows in piece.sets.items()}

@@ -22,14 +22,15 @@ from .._shared.frames import (
     warn_of_statistics,
 )
 from .._shared.job_files import check_finished
+from .._shared.nonlinear import check_contact, check_turning, check_unseen_yield
 from .._shared.tensors import join_fields
 from .._text.eigenvalues import modal_beside
 from ._fil_binary import is_binary, split_binary
 from ._fil_mesh import count_types, instances_named, read_mesh
 from ._fil_records import LOCAL_DIRECTIONS, MODE, Records, Span, split_text
-from ._fil_stress import has_yielded, read_field, stress_sizes
+from ._fil_stress import PEEQ, PLASTIC_STRAIN, has_yielded, read_field, stress_sizes
 
-_DISPLACEMENT = 101
+_DISPLACEMENT, _CONTACT_STRESS = 101, 1511
 _PROCEDURES = {
     **dict.fromkeys((1, 2, 4, 5, 21, 22, 61, 71), "static"),
     **dict.fromkeys((11, 12, 13, 17, 72, 73, 74, 92), "transient"),
@@ -99,6 +100,13 @@ class ResultsFile(FrameOptions):
             modal = modal_beside(path, number, frame.frequency) | frame.modal
             if mesh and wants_modes() and len(records.with_key(_DISPLACEMENT)):
                 modal["displacements"] = _displacements(records, mesh)
+        is_local = contents.has_directions or LOCAL_DIRECTIONS in records.keys
+        if not (is_mode or harmonic or frame.is_perturbation):
+            check_contact(path, _CONTACT_STRESS in records.keys)
+            if not len(records.with_key(PLASTIC_STRAIN, PEEQ)):
+                check_unseen_yield(path)
+            if mesh and self.frame is not None and len(contents.frames) > 1 and not is_local:
+                _check_turning(records, mesh)
         return join_fields(
             [read_field(records, self.position, mesh, contents.element_kinds, harmonic)],
             mesh=mesh,
@@ -109,12 +117,21 @@ class ResultsFile(FrameOptions):
             frequency=frame.frequency,
             modal=modal,
             element_kinds=contents.element_kinds,
-            system="local orientations" * (contents.has_directions or LOCAL_DIRECTIONS in records.keys),
+            system="local orientations" * is_local,
             carried=carried_by(step == "1" or is_mode or frame.is_perturbation),
             is_harmonic=harmonic,
             has_yielded=has_yielded(records),
             prefers_surface=records.text is None,
         )
+
+
+def _check_turning(records: Records, mesh: Mesh) -> None:
+    """The axes of shells and membranes turn with them."""
+    solids = [own for own in mesh.blocks if own.type.startswith(("C3D", "CPS", "CPE"))]
+    if solids and _DISPLACEMENT in records.keys:
+        moves = _displacements(records, mesh)
+        moves[np.isnan(moves[:, 2]), 2] = 0
+        check_turning(mesh.coordinates, moves, solids)
 
 
 def _displacements(records: Records, mesh: Mesh) -> FloatArray:

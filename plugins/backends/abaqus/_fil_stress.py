@@ -1,6 +1,5 @@
 """The stresses of one increment or mode of a .fil file."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
@@ -8,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from fatigue_core import FatigueError, Mesh, StressField
-from fatigue_core.toolkit import FloatArray, IntArray, wants_strains
+from fatigue_core.toolkit import FloatArray, IntArray, wants_strains, warn
 
-from .._shared.element_types import stress_components
+from .._shared.element_types import has_one_point, stress_components
 from .._shared.frames import Position, pick_position
 from .._shared.harmonic import amplitude
 from .._shared.strains import FROM_ENGINEERING, mechanical_strain, note_yield
@@ -18,13 +17,12 @@ from .._shared.tensors import warn_of_centroids, warn_of_skipped, warn_of_unasse
 from ._fil_records import POINT_HEADER, STRESS, Records
 from ._sections import check_faces, is_shell
 
-_POINT_COORDINATES, _PLASTIC_STRAIN, _PEEQ = 8, 22, 73
-_STRAINS = ((90, "total"), (21, "total"), (89, "total"), (88, "thermal"), (25, "elastic"), (_PLASTIC_STRAIN, "plastic"))
+_POINT_COORDINATES, PLASTIC_STRAIN, PEEQ = 8, 22, 73
+_STRAINS = ((90, "total"), (21, "total"), (89, "total"), (88, "thermal"), (25, "elastic"), (PLASTIC_STRAIN, "plastic"))
 """The keys of NE, E, LE, THE, EE and PE. Of two that are of one kind, the later one is used."""
 _POSITIONS: dict[int, Position] = {0: "integration-point", 1: "centroid", 2: "element-node", 4: "node"}
 _COLUMNS = {(3, 3): [0, 1, 2, 3, 4, 5], (3, 1): [0, 1, 2, 3], (2, 1): [0, 1, 3]}
 """Where the components go, by the counts of direct and shear components."""
-_ONE_POINT = re.compile(r"(?:C3D4|C3D8R|(?:CPS|CPE|CAX|M3D|S)(?:3R?|4R))H?")
 
 
 def stress_sizes(records: Records, harmonic: bool) -> FloatArray:
@@ -59,11 +57,13 @@ def read_field(
     # Overlapping output requests write a point more than once. A node may have several stresses, though.
     identity = [owner[rows], point[rows], section[rows]]
     kept, first = _first_rows(identity)
-    if len(kept) < len(rows) and (position == "node" or is_binary):
+    if len(kept) < len(rows):
         if "node" in position:
             kept = _first_rows([*identity, *tensors[0, rows].T])[0]
         elif not np.allclose(tensors[:, rows], tensors[:, rows[first]], rtol=1e-6, atol=0, equal_nan=True):
-            raise FatigueError("a point has two stresses: the file is damaged, or needs a step for each load case")
+            if is_binary:
+                raise FatigueError("a point has two stresses: the file is damaged, or needs a step for each load case")
+            warn("Some points have several stresses. The first was used, and another may be worse; give each a step.")
     rows = rows[kept]
     if mesh is not None and is_binary and position == "integration-point":
         _check_complete(mesh, owner[rows], section[rows])
@@ -78,7 +78,7 @@ def read_field(
             own := rows if position == "node" else rows[np.isin(owner[rows], block.labels)]
         ):
             check_faces(set(section[own].tolist()))
-        if is_binary and position == "centroid" and not _ONE_POINT.fullmatch(block.type):
+        if position == "centroid" and not has_one_point(block.type):
             coarse[block.type] += int(np.isin(block.labels, owner[rows]).sum())
     warn_of_centroids(coarse)
     stress = amplitude(*tensors[:, rows]) if harmonic else tensors[0, rows]
@@ -87,10 +87,10 @@ def read_field(
 
 
 def has_yielded(records: Records) -> bool:
-    own = records.with_key(_PLASTIC_STRAIN, _PEEQ)
+    own = records.with_key(PLASTIC_STRAIN, PEEQ)
     sizes = records.sizes[own]
     # PE ends with a flag, which is text.
-    counts = np.where(records.keys[own] == _PEEQ, 1, (sizes - 3).clip(1))
+    counts = np.where(records.keys[own] == PEEQ, 1, (sizes - 3).clip(1))
     return note_yield(any(records.numbers(own[counts == n], n).any() for n in np.unique(counts).tolist()))
 
 
@@ -139,7 +139,9 @@ def _assessed(mesh: Mesh | None, kinds: Mapping[str, int], owner: IntArray, usab
     silent, with_part = Counter(kinds), Counter[str]()
     for block in mesh.blocks if mesh else ():
         if position == "node":
-            silent[block.type] -= len(block.labels) * bool(stress_components(block.type))
+            assert mesh is not None
+            given = np.isin(mesh.node_labels, owner[usable])[block.nodes].any(axis=1)
+            silent[block.type] -= int(given.sum()) * bool(stress_components(block.type))
         elif stress_components(block.type):
             silent[block.type] -= int(np.isin(block.labels, owner[usable]).sum())
         else:

@@ -14,6 +14,7 @@ from .._shared.element_types import shape_of, stress_components
 from .._shared.frames import FrameOptions, Position, carried_by, is_mode, warn_of_mode_shape, warn_of_statistics
 from .._shared.harmonic import amplitude
 from .._shared.job_files import check_finished
+from .._shared.nonlinear import check_contact
 from .._shared.process import work_folder
 from .._shared.strains import mechanical_strain, note_yield, strain_tensors
 from .._shared.tensors import as_tensors, join_fields, require_complete, warn_of_skipped
@@ -59,6 +60,8 @@ class OdbSource(FrameOptions):
             sweep = any(block["imaginary"] for block in reply["blocks"])
             self.check_default_frame(list(peaks), lambda number: np.array([peaks[number]]), sweep=sweep)
         check_finished(path, str(reply["step"]["number"]))
+        if not (is_mode(reply["description"]) or field.is_harmonic or "PERTURBATION" in procedure):
+            check_contact(path)
         alone = reply["step"]["number"] == 1 or "PERTURBATION" in procedure
         return attrs.evolve(field, carried=carried_by(alone, reply["description"]))
 

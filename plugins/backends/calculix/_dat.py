@@ -22,6 +22,7 @@ from .._shared.frames import (
 )
 from .._shared.harmonic import amplitude
 from .._shared.job_files import check_finished, element_types_beside
+from .._shared.nonlinear import check_contact, check_unseen_yield
 from .._shared.strains import note_yield
 from .._shared.tensors import COMPONENTS, warn_of_unassessed
 from .._text.cells import to_number
@@ -39,6 +40,7 @@ _HEADING = re.compile(
 )
 _EIGENVALUES = re.compile(rb"(?:\s++[A-Z(].*+)*+((?:\s++\d.*+)*+)")
 _ORIENTATION = re.compile(rb" ([A-Za-z_]\S*) *\n")
+_PEEQ = "equivalent plastic strain"
 
 
 @attrs.frozen
@@ -104,6 +106,10 @@ class PrintedStresses(FrameOptions):
             field = _with_strains(field, file, [table for table in every if table.key == (step, frame)])
         marked = b"S T E P" in file.data
         check_finished(path, step if marked else None)
+        if not (harmonic or own[0].is_mode):
+            check_contact(path)
+            if not any(table.what == _PEEQ and table.key == (step, frame) for table in every):
+                check_unseen_yield(path)
         _check_bending(field, element_types_beside(path))
         carried = carried_by(harmonic or own[0].is_mode or (step == "1" and (marked or frame == 1)))
         is_natural = own[0].procedure == "modes"
@@ -135,7 +141,7 @@ class PrintedStresses(FrameOptions):
 
 def _with_strains(field: StressField, file: TextFile, tables: list[Table]) -> StressField:
     """``tables`` are all those of the field's frame."""
-    plastic = (own for own in tables if own.what == "equivalent plastic strain")
+    plastic = (own for own in tables if own.what == _PEEQ)
     yielded = any(read_table(file, own, ["element", "point"], ("PEEQ",)).columns[2].any() for own in plastic)
     strain = None
     for what in ("mechanical strains", "strains") if wants_strains() else ():

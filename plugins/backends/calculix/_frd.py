@@ -21,6 +21,7 @@ from .._shared.frames import (
 )
 from .._shared.harmonic import amplitude
 from .._shared.job_files import check_finished, element_types_beside
+from .._shared.nonlinear import check_contact, check_turning, check_unseen_yield
 from .._shared.strains import note_yield, strain_tensors
 from .._shared.tensors import as_tensors, component_named, warn_of_unassessed
 from .._text.eigenvalues import modal_beside
@@ -90,6 +91,12 @@ class Results(FrameOptions):
             stress = amplitude(*parts_at(frame))
         check_finished(path, step)
         strains, plastic = results["MESTRAIN"].get(key) or results["TOSTRAIN"].get(key), results["PE"].get(key)
+        if not (block.is_mode or harmonic):
+            check_contact(path, key in results["CONTACT"])
+            if not plastic:
+                check_unseen_yield(path)
+            if mesh and self.frame is not None and len(results["STRESS"]) > 1 and key in results["DISP"]:
+                check_turning(mesh.coordinates, _moves_where_given(frd, mesh, results["DISP"][key]), mesh.blocks)
         field = StressField(
             stress,
             strain=_strains(frd, strains, nodes, stress) if strains and wants_strains() and not harmonic else None,
@@ -136,7 +143,7 @@ def _contents(path: Path) -> tuple[Frd, Mesh | None, _Frames]:
 def _blocks(path: Path) -> tuple[Frd, dict[str, Block], _Frames]:
     frd = Frd(path, None if is_binary(path) else TextFile.read(path))
     geometry: dict[str, Block] = {}
-    results: _Frames = {name: {} for name in ("STRESS", "STRESSI", "DISP", "TOSTRAIN", "MESTRAIN", "PE")}
+    results: _Frames = {name: {} for name in ("STRESS", "STRESSI", "DISP", "TOSTRAIN", "MESTRAIN", "PE", "CONTACT")}
     for block in in_own_steps(text_blocks(frd.text) if frd.text else binary_blocks(frd)):
         if block.name in (NODES, ELEMENTS):
             geometry[block.name] = block

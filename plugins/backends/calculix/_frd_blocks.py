@@ -134,7 +134,7 @@ def text_blocks(file: TextFile) -> Iterator[Block]:
         start, end = mark.end() + 1, data.find(b"\n -3", mark.end()) + 1
         if mark[1]:
             block = Block(mark[1].decode(), heading, start, end)
-        elif name := re.match(rb" -4 +(STRESSI?|DISP|TOSTRAIN|MESTRAIN|PE) ", data[start : start + 30]):
+        elif name := re.match(rb" -4 +(STRESSI?|DISP|TOSTRAIN|MESTRAIN|PE|CONTACT) ", data[start : start + 30]):
             rows = data.find(b"\n -1", start, end) + 1 or end
             names = re.findall(r"^ -5 +(\w+)", data[start:rows].decode(), re.MULTILINE)
             block = Block(name[1].decode(), heading, rows, end, step, increment, tuple(names))

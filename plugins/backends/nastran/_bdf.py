@@ -19,6 +19,8 @@ _OTHER_ELEMENT = re.compile(
     r"|QUADX?\d?|TRIAX?\d?|TRAX\d|PLST[NS]\d|IF[A-Z]+|(?:HEX|PENT)CZ|GASK\d+|[TQ]AXI)|PLOTEL"
 )
 _SYSTEM = re.compile(r"CORD([12])([RCS])")
+_CONTACT = ("BCTSET", "BCTABLE", "BCTABL1", "CONTACT")
+"""Of NX, and of MSC and OptiStruct, which may use theirs for glue too."""
 _UNSET = -1
 
 
@@ -83,6 +85,8 @@ class _Gathered:
             else:
                 for at in (0, 4) if card.text(4) else (0,):
                     bulk.systems.by_nodes[card.integer(at)] = (system[2], [card.integer(at + k) for k in (1, 2, 3)])
+        elif name in _CONTACT:
+            bulk.has_contact = True
         elif _OTHER_ELEMENT.fullmatch(name):
             bulk.others[name] += 1
         elif " " in name and name.split()[0] in ("GRID", *ELEMENTS):

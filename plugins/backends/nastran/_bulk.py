@@ -52,6 +52,7 @@ class Bulk:
     laminates: set[int] = attrs.Factory(set)
     inner_fibres: set[int] = attrs.Factory(set)
     """The shell properties whose stresses are not taken at the faces."""
+    has_contact: bool = False
 
     def add_shell(self, number: int, material: int, thickness: float, fibres: list[float]) -> None:
         self.materials[number] = material
@@ -72,6 +73,7 @@ class Facts:
     mirrored: IntArray = attrs.Factory(lambda: np.empty(0, np.int64))
     """The solids whose nodes the mesh has in the other sense than the model."""
     angles: dict[int, float] = attrs.Factory(dict)
+    has_contact: bool = False
 
 
 # source.mesh hands a reader the mesh alone, but turning its stresses needs the model's coordinate systems too.
@@ -114,7 +116,9 @@ def mesh_of(bulk: Bulk) -> Mesh:
     _distinct("element", mesh.element_labels, np.arange(len(properties))[:, None])
     laminated, inner = (mesh.element_labels[np.isin(properties, [*own])] for own in (bulk.laminates, bulk.inner_fibres))
     mirrored = np.concatenate([own for _, _, own in made])
-    _facts[mesh] = Facts(system, bulk.others, frozenset(bulk.uncounted), laminated, inner, mirrored, bulk.angles)
+    _facts[mesh] = Facts(
+        system, bulk.others, frozenset(bulk.uncounted), laminated, inner, mirrored, bulk.angles, bulk.has_contact
+    )
     return mesh
 
 

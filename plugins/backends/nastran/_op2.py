@@ -77,7 +77,7 @@ class Op2(FrameOptions):
             frequency=step.frames[number].frequency,
             is_harmonic=step.procedure == "harmonic",
             has_yielded=found.has_yielded,
-            has_contact=index.has_contact,
+            has_contact=index.has_contact or (not step.is_linear and "CGAP" in element_kinds(found, mesh)),
             # Each linear subcase stands alone, but a nonlinear one goes on from the last.
             carried=() if step.is_linear or name == next(iter(frames)) else None,
         )

@@ -1,6 +1,7 @@
 """VMAP files: the HDF5 exchange format that Abaqus, Ansys and pyLife export."""
 
 import re
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,22 @@ from fatigue_core.toolkit import FloatArray, warn
 
 from .._shared.frames import FrameOptions, frames_by_step
 from .._shared.midside import fill_midside
+from .._shared.nonlinear import check_turning
 from .._shared.remarks import warn_of_harmonic_part, warn_unless_static
-from .._shared.tensors import VTK_ORDER, as_tensors, join_fields, warn_of_skipped
+from .._shared.strains import is_plastic_measure, note_yield
+from .._shared.tensors import VTK_ORDER, as_tensors, join_fields, warn_of_centroids, warn_of_skipped, warn_of_unassessed
+from ._doubts import (
+    AT_CENTROIDS,
+    AT_ELEMENT_NODES,
+    AT_INTEGRATION_POINTS,
+    AT_NODES,
+    THIN,
+    coverage,
+    is_shell,
+    warn_of_thin_shells,
+)
 
-_AT_NODES, _AT_CENTROIDS, _AT_INTEGRATION_POINTS, _AT_ELEMENT_NODES = 2, 3, 4, 6
-_COMPLEX = 2
+_COMPLEX, _RIGHT_HANDED = 2, 2
 _STRESS = "STRESS_CAUCHY"
 _SHAPES = {"TRIA": "triangle", "QUAD": "quad", "TET": "tetra", "PYRA": "pyramid", "WEDGE": "wedge", "HEX": "hexahedron"}
 MAX_DATASET_BYTES = 16 * 2**30
@@ -28,6 +40,8 @@ class _Part:
     """With its sets under their own names."""
     points_per_element: Any
     """Integration points of each element, in the mesh's order; 0 where the file does not say."""
+    systems: list[int]
+    """The coordinate systems of its elements."""
 
 
 @attrs.frozen(kw_only=True)
@@ -55,16 +69,30 @@ class Vmap(FrameOptions):
         step, frame = self.pick(frames)
         state, geometry, system = states[step, frame], _member(root, "GEOMETRY"), _member(root, "SYSTEM")
         parts = {key: _part(_member(geometry, key), key, system, _material_names(root)) for key in geometry}
-        pieces = []
-        for key in state:
-            if _STRESS in _member(state, key):
-                pieces.append(_field(_member(state[key], _STRESS), parts[key], system))
+        stressed = {key: _member(state[key], _STRESS) for key in state if _STRESS in _member(state, key)}
+        pieces = [_field(variable, parts[key], system) for key, variable in stressed.items()]
+        _warn_of_coverage([(variable, parts[key].mesh) for key, variable in stressed.items()])
+        local = sorted(
+            {own for key, variable in stressed.items() for own in _local_systems(variable, parts[key], system)}
+        )
         if bare := [part.mesh.node_instances[0] for key, part in parts.items() if _STRESS not in state.get(key, ())]:
             warn(f"These parts have no stresses in the chosen frame: {', '.join(bare)}.")
         if _is_static(state):
             self.check_default_frame(frames[step], lambda number: _peaks(states[step, number]))
+            for key in stressed if self.frame is not None and len(states) > 1 and not local else ():
+                _check_turning(state[key], parts[key].mesh)
         mesh = _joined([part.mesh for part in parts.values()])
-        return join_fields(pieces, mesh=mesh, step=step, frame=frame, frames=frames, **_units(system))
+        plastic = (_member(state[key], name) for key in stressed for name in state[key] if is_plastic_measure(name))
+        return join_fields(
+            pieces,
+            mesh=mesh,
+            step=step,
+            frame=frame,
+            frames=frames,
+            system=f"the coordinate system {', '.join(map(str, local[:10]))}" if local else "",
+            has_yielded=note_yield(any(np.nan_to_num(_array(own, "MYVALUES")).any() for own in plastic)),
+            **_units(system),
+        )
 
 
 def _member(group: Any, name: str) -> Any:
@@ -115,6 +143,44 @@ def _is_static(state: Any) -> bool:
         warn_of_harmonic_part()
         return False
     return not warn_unless_static("\n".join([_text(state.attrs.get("MYSTATENAME", "")), *described]))
+
+
+def _owners(variable: Any, mesh: Mesh) -> Any:
+    """The labels of the nodes or elements that have values."""
+    if "MYGEOMETRYIDS" in variable:
+        return _array(variable, "MYGEOMETRYIDS").ravel()
+    return mesh.node_labels if variable.attrs["MYLOCATION"] == AT_NODES else mesh.element_labels
+
+
+def _warn_of_coverage(variables: list[tuple[Any, Mesh]]) -> None:
+    found = [coverage(mesh, int(own.attrs["MYLOCATION"]), _owners(own, mesh)) for own, mesh in variables]
+    warn_of_unassessed(sum((bare for bare, _ in found), Counter[str]()))
+    warn_of_centroids(sum((coarse for _, coarse in found), Counter[str]()))
+
+
+def _local_systems(variable: Any, part: _Part, system: Any) -> list[int]:
+    """Those of the tensors that are not the global one. A variable that names none is in its elements' own."""
+    named, known = int(variable.attrs.get("MYCOORDINATESYSTEM", -1)), _table(system, "COORDINATESYSTEM")
+    return [
+        own
+        for own in ([named] if named >= 0 else part.systems)
+        if own in known
+        and (
+            known[own]["myType"] > _RIGHT_HANDED
+            or not np.allclose(known[own]["myAxisVectors"].ravel(), np.eye(3).ravel())
+        )
+    ]
+
+
+def _check_turning(variables: Any, mesh: Mesh) -> None:
+    if "DISPLACEMENT" not in variables:
+        return
+    variable = _member(variables, "DISPLACEMENT")
+    rows, values = mesh.find_nodes(_owners(variable, mesh)), _array(variable, "MYVALUES")
+    if values.shape == (len(rows), 3):
+        moves = np.full((len(mesh.coordinates) + 1, 3), np.nan)
+        moves[rows] = values
+        check_turning(mesh.coordinates, moves, [own for own in mesh.blocks if not is_shell(own.type)])
 
 
 def _material_names(root: Any) -> dict[int, str]:
@@ -170,20 +236,21 @@ def _part(group: Any, key: str, system: Any, material_names: dict[int, str]) -> 
             )
             members = find(_array(entry, "MYGEOMETRYSETDATA").ravel())
             sets[_text(entry.attrs["MYSETNAME"])] = members[members >= 0]
-    return _Part(attrs.evolve(mesh, node_sets=node_sets, element_sets=element_sets), np.concatenate(counts))
+    systems = np.unique(elements["myCoordinateSystem"]).tolist() if "myCoordinateSystem" in elements.dtype.names else []
+    return _Part(attrs.evolve(mesh, node_sets=node_sets, element_sets=element_sets), np.concatenate(counts), systems)
 
 
 def _field(variable: Any, part: _Part, system: Any) -> StressField:
     mesh, location, values = part.mesh, int(variable.attrs["MYLOCATION"]), _array(variable, "MYVALUES")
     if values.ndim != 2 or values.shape[1] != 6:
         raise FatigueError(f"{variable.name} has the shape {values.shape}, not six components; export all of them")
-    owners = _array(variable, "MYGEOMETRYIDS").ravel() if "MYGEOMETRYIDS" in variable else None
+    owners = _owners(variable, mesh)
     labels: dict[str, Any]
-    if location == _AT_NODES:
-        labels, keep = {"node": mesh.node_labels if owners is None else owners}, np.ones(len(values), bool)
-        values = _with_midside(values, mesh, labels["node"])
+    if location == AT_NODES:
+        labels, keep = {"node": owners}, np.ones(len(values), bool)
+        values = _with_midside(values, mesh, owners)
+        warn_of_thin_shells(mesh, np.arange(len(mesh.blocks)), np.ones(len(mesh.blocks)), location)
     else:
-        owners = mesh.element_labels if owners is None else owners
         labels, keep = _element_points(variable, part, system, owners, values)
     if any(len(column) != len(values) for column in labels.values()):
         raise FatigueError(f"{variable.name} has {len(values)} rows, which does not fit its mesh; export it again")
@@ -201,18 +268,6 @@ def _with_midside(values: FloatArray, mesh: Mesh, nodes: Any) -> FloatArray:
     return np.where(np.isnan(values), fill_midside(at_nodes, mesh.coordinates, cells)[rows], values)
 
 
-def _warn_of_thin_shells(mesh: Mesh, blocks: Any, counts: Any, location: int) -> None:
-    """``counts`` are the values of each element, and ``blocks`` its block."""
-    for index, block in enumerate(mesh.blocks):
-        if re.match(r"S[34689](?!\d)|STRI", block.type) and len(own := counts[blocks == index]):
-            in_plane = 1 if re.match(r"S3|S4R", block.type) else 3 if block.shape == "triangle" else 4
-            if location != _AT_INTEGRATION_POINTS or own.max() <= in_plane:
-                warn(
-                    f"The {block.type} shells have one stress through their thickness, so their bending may be lost."
-                    " Export the top and bottom section points."
-                )
-
-
 def _element_points(
     variable: Any, part: _Part, system: Any, owners: Any, values: FloatArray
 ) -> tuple[dict[str, Any], Any]:
@@ -222,11 +277,11 @@ def _element_points(
         raise FatigueError(f"{variable.name} names element {owners[elements.argmin()]}, which its part lacks")
     sizes = [len(block.labels) for block in mesh.blocks]
     node_counts = np.repeat([block.nodes.shape[1] for block in mesh.blocks], sizes)
-    if location == _AT_ELEMENT_NODES:
+    if location == AT_ELEMENT_NODES:
         counts = node_counts[elements]
-    elif location == _AT_CENTROIDS:
+    elif location == AT_CENTROIDS:
         counts = np.ones(len(elements), int)
-    elif location == _AT_INTEGRATION_POINTS:
+    elif location == AT_INTEGRATION_POINTS:
         counts = part.points_per_element[elements]
         if "MYINTEGRATIONTYPES" in variable:
             rules = _table(system, "INTEGRATIONTYPES")
@@ -241,17 +296,17 @@ def _element_points(
     rows = np.repeat(elements, counts)
     within = np.arange(total) - np.repeat(np.cumsum(counts) - counts, counts)
     labels = {"element": mesh.element_labels[rows]}
-    if location == _AT_INTEGRATION_POINTS:
+    if location == AT_INTEGRATION_POINTS:
         labels["integration_point"] = within + 1
-    elif location == _AT_ELEMENT_NODES:
+    elif location == AT_ELEMENT_NODES:
         all_nodes = np.concatenate([block.nodes.ravel() for block in mesh.blocks])
         labels["node"] = mesh.node_labels[all_nodes[(np.cumsum(node_counts) - node_counts)[rows] + within]]
     block_of = np.repeat(np.arange(len(sizes)), sizes)[rows]
-    thin = [index for index in np.unique(block_of) if mesh.blocks[index].shape in ("line", "point")]
+    thin = [index for index in np.unique(block_of) if mesh.blocks[index].shape in THIN]
     warn_of_skipped({mesh.blocks[index].type for index in thin})
-    _warn_of_thin_shells(mesh, block_of, np.repeat(counts, counts), location)
+    warn_of_thin_shells(mesh, block_of, np.repeat(counts, counts), location)
     keep = ~np.isin(block_of, thin)
-    if location == _AT_ELEMENT_NODES:
+    if location == AT_ELEMENT_NODES:
         # An element that keeps stresses at its corners only has its largest there.
         midside = within >= np.array([block.corners.shape[1] for block in mesh.blocks])[block_of]
         keep &= ~midside | np.isin(rows, rows[midside & ~np.isnan(values).all(axis=1)])

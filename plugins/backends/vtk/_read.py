@@ -11,6 +11,7 @@ import numpy as np
 from fatigue_core import FatigueError, Mesh, StressField
 from fatigue_core.toolkit import FloatArray, choose, wants_strains, warn
 
+from .._shared.boundary import FLAT_SHAPES, is_shell
 from .._shared.frames import FrameOptions, pick_position
 from .._shared.midside import fill_midside
 from .._shared.remarks import COMPLEX_PART, FACE_WORD, warn_of_faces, warn_of_harmonic_part, warn_unless_static
@@ -82,6 +83,8 @@ class Grid(FrameOptions):
         ):
             require_complete(components, COMPONENTS)
         _warn_of_names(pieces, found[0], names)
+        if not FACE_WORD.search(found[0]):
+            _warn_of_shells(mesh)
         values = np.column_stack(list(components.values()))
         if len(values) != len(mesh.coordinates if position == "node" else geometry.labels):
             raise ValueError("the stresses do not fit the grid")
@@ -157,6 +160,18 @@ def _with_stress(values: FloatArray, geometry: Geometry, position: str) -> Any:
         " solid or shell; assess any beams among them separately."
     )
     return ~spare
+
+
+def _warn_of_shells(mesh: Mesh) -> None:
+    """Faces that a mesher leaves on a solid have no nodes of their own. A flat plate cannot be told from a 2D model."""
+    in_solid = np.zeros(len(mesh.coordinates), bool)
+    for block in mesh.blocks:
+        in_solid[block.nodes] |= block.shape not in ("point", "line", *FLAT_SHAPES)
+    if any(is_shell(own, mesh) and not in_solid[own.nodes].all() for own in mesh.blocks):
+        warn(
+            "The grid has curved or slanted faces that bound no solid. If they are shells, this array holds one stress"
+            " through their thickness, so their bending may be lost. Run a job for the top and one for the bottom."
+        )
 
 
 def _warn_of_names(pieces: Pieces, stress: str, names: list[str]) -> None:
