@@ -11,6 +11,8 @@ from fatigue_core.toolkit import FloatArray, once_per_file, wants_strains, warn
 
 from .job_files import text_beside
 
+LOADED = ("static", "transient")
+"""The procedures in which contact opens and closes. Modes and harmonic results are linear about one state of it."""
 _MOST_TURN = np.radians(10)
 _ELEMENTS_TRIED = 2000
 

@@ -13,6 +13,7 @@ from fatigue_core.toolkit import FloatArray, once_per_file, warn
 
 from .._shared.frames import FrameOptions, Position, carried_by, pick_position, warn_of_mode_shape, warn_of_statistics
 from .._shared.harmonic import amplitude
+from .._shared.nonlinear import LOADED
 from .._shared.strains import note_yield
 from .._shared.tensors import warn_of_unassessed
 from ._geometry import Geometry, read_geometry
@@ -84,7 +85,7 @@ class AnsysResults(FrameOptions):
             element_kinds=geometry.kinds,
             length_unit=index.units[0],
             stress_unit=index.units[1],
-            has_contact=geometry.has_contact,
+            has_contact=geometry.has_contact and procedure in LOADED,
             is_harmonic=procedure == "harmonic",
             carried=carried_by(step == "1" or procedure not in ("static", "transient")),
         )

@@ -7,7 +7,6 @@ import numpy as np
 from fatigue_core import Mesh
 from fatigue_core.toolkit import warn
 
-from .._shared.nonlinear import warn_of_contact
 from .._shared.strains import note_yield
 from .._shared.tensors import warn_of_centroids, warn_of_unassessed
 from ._bulk import UNSTRESSED, facts_of
@@ -73,8 +72,6 @@ def doubt_elements(points: Points, found: Findings, mesh: Mesh | None, *, is_add
     del centroids["CTRIA3"]
     warn_of_centroids(centroids)
     facts = facts_of(mesh)
-    if facts.has_contact:
-        warn_of_contact()
     if facts.uncounted:
         warn(
             f"The model has elements of other kinds (GEOM2 records {', '.join(sorted(facts.uncounted))}), such as"

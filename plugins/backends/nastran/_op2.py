@@ -11,7 +11,9 @@ from fatigue_core.toolkit import FloatArray, once_per_file, warn
 
 from .._shared.frames import FrameOptions, Position, pick_position, warn_of_mode_shape, warn_of_statistics
 from .._shared.harmonic import amplitude
+from .._shared.nonlinear import LOADED, warn_of_contact
 from ._axes import placed
+from ._bulk import facts_of
 from ._doubts import doubt_elements, doubt_results, element_kinds
 from ._geometry import mesh_in
 from ._index import Frame, Index, index_of, no_stresses
@@ -63,6 +65,7 @@ class Op2(FrameOptions):
         mesh = _fitting(own_mesh, points)
         doubt_results(points, found, step, index.passed_over)
         doubt_elements(points, found, mesh)
+        has_gaps = not step.is_linear and "CGAP" in element_kinds(found, mesh)
         has_gauss = (points.gauss > 0).any()
         field = StressField(
             points.stress.real,
@@ -77,7 +80,7 @@ class Op2(FrameOptions):
             frequency=step.frames[number].frequency,
             is_harmonic=step.procedure == "harmonic",
             has_yielded=found.has_yielded,
-            has_contact=index.has_contact or (not step.is_linear and "CGAP" in element_kinds(found, mesh)),
+            has_contact=(index.has_contact or has_gaps) and step.procedure in LOADED,
             # Each linear subcase stands alone, but a nonlinear one goes on from the last.
             carried=() if step.is_linear or name == next(iter(frames)) else None,
         )
@@ -89,6 +92,8 @@ class Op2(FrameOptions):
             return field
         points, found = self._points(path, _contents(path)[0].steps[field.step].frames[field.frame])
         doubt_elements(points, found, field.mesh, is_added=True)
+        if facts_of(field.mesh).has_contact and not field.has_contact and field.procedures[field.step] in LOADED:
+            warn_of_contact()
         return _on(field.mesh, field, points, found)
 
     def _points(self, path: Path, frame: Frame) -> tuple[Points, Findings]:

@@ -10,7 +10,9 @@ import meshio
 import numpy as np
 import op2_writer as op2
 import pytest
+import rst_files
 from fil_files import bar, bar_stresses, in_ascii, in_binary, increment, point
+from helpers import life_job
 from scipy.spatial.transform import Rotation
 from service import run_channels
 
@@ -92,6 +94,18 @@ def test_nastrans_gaps_and_contact(tmp_path, write):
     for card in ("", "BCTSET,1,2,3\n"):
         mesh = write("a.bdf", f"{grids}CHEXA,1,1,1,2,3,4,5,6\n,7,8\n{card}")
         assert ("has contact" in said(path, mesh=mesh)) == bool(card)
+
+
+def test_a_vibration_about_a_state_of_contact_may_be_reversed(tmp_path, write):
+    pull = np.tile([100.0, 0, 0, 0, 0, 0], (8, 1))
+    elements, types = [(1, range(1, 9)), (2, range(1, 5))], [(185, 8, 8, {}), (174, 8, 4, {})]
+    results = [rst_files.Result([0.6 * pull, None]), rst_files.Result([0.8 * pull, None], items={19: 1})]
+    rst = write("a.rst", rst_files.rst(op2.CUBE, elements, results, types, items={8: 3, 33: 1}))
+    file = op2.Writer().table("OBC1", [np.arange(146), np.arange(30)])
+    entries = file.solids([1], [range(1, 9)], pull[None] * (0.6 + 0.8j))
+    file.table("OES1", file.heading(op2.HEXA, entries, analysis=op2.HARMONIC, at=(40.0,), sorting=1, form=2))
+    for path in (rst, file.save(tmp_path / "a.op2")):
+        assert fc.run(life_job({"path": path}, R=-1)).summary["sigma_ea"] == pytest.approx(100)
 
 
 def moves(places, kind):
