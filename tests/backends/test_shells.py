@@ -72,3 +72,15 @@ def test_a_typed_stress_is_doubted_beside_local_axes():
     field = attrs.evolve(on_faces(sheet(), BELOW, ABOVE), system="the elements' axes")
     result = run_channels([{"stress": field}, {"stress": [[50, 0, 0, 0, 0, 0]]}], [[0, 1, 0], 1])
     assert any("each point's local axes" in own for own in result.summary["warnings"])
+
+
+@pytest.mark.parametrize(("fall", "count", "is_told"), [(0.25, 1, True), (0.02, 1, False), (0.25, 4, False)])
+def test_the_centre_of_a_shell_does_not_pass_for_its_edge(fall, count, is_told):
+    mesh = sheet()
+    rows = np.repeat(np.arange(len(mesh.element_labels)), count)
+    steps = np.unique(mesh.centroids[rows, 1].round(6), return_inverse=True)[1]
+    stress = np.outer(200 * (1 - fall) ** steps, np.eye(6)[0])
+    numbers = np.tile(1 + np.arange(count), len(rows) // count)
+    field = fc.StressField(stress, element=mesh.element_labels[rows], integration_point=numbers, mesh=mesh)
+    warnings = fc.run(life_job({"stress": field}, R=-1)).summary["warnings"]
+    assert any("edge got the stress of their centres" in own for own in warnings) == is_told

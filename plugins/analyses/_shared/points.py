@@ -142,7 +142,8 @@ def refuse_reversed_contact(has_contact: bool, load: Load, signals: FloatArray |
     if has_contact and any(np.min(own) < 0 for own in factors + [end for b in load.levels for end in (b.scale, b.R)]):
         raise BadKeyError(
             "load",
-            "reverses the load on a pin, which then bears on the other side of its hole; keep R and scale from 0 up",
+            "reverses the load on a pin or other contact, which then bears elsewhere. Keep R and scale from 0 up, or"
+            " solve the whole cycle and give it as load.frames",
         )
 
 

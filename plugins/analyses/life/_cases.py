@@ -184,7 +184,10 @@ def _stacked(sources: list[tuple[str, Source]], surface: bool, whole: float, co_
                 if field.prefers_surface != cases.points.prefers_surface and (alike := _on_surface(sources)):
                     break
                 if field.has_contact and len(sources) > 1 and not co_rotating:
-                    raise FatigueError("has a pin in contact, so its stresses cannot be added to another case's")
+                    raise FatigueError(
+                        "has a pin in contact, or other contact, so its stresses cannot be added to another case's."
+                        " Solve the loads together, and give the cycle as load.frames"
+                    )
                 if len(field) > 1 == len(cases.points) and sources[0][1].stress is not None and not cases.points.labels:
                     raise FatigueError(
                         f"has {len(field):,} points, but the first channel has one typed stress. For that to act at"

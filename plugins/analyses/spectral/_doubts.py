@@ -88,7 +88,7 @@ def check_unit_case(points: StressField, is_alone: bool) -> None:
             " load.base or load.force."
         )
     if points.has_contact:
-        raise BadKeyError("load", "reverses the load on a pin, whose contact is not linear; tie the pin to its hole")
+        raise BadKeyError("load", "reverses the load on a pin or other contact, which is not linear; tie the surfaces")
     held = [*points.steady, *(f"the load of the step {own}" for own in (points.carried or ()) if is_alone)]
     if held:
         warn(

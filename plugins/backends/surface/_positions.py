@@ -13,11 +13,11 @@ from .._mechanics.recovery import at_nodes
 from .._shared.boundary import is_shell
 from .._shared.shells import shell_sides
 from .._shared.tensors import joined_points
+from ._centres import warn_of_centres
 
 _LEAST_NODAL_PEAK = 0.98
 _LEAST_SURFACE_PEAK = 0.95
 _SLAB_POINTS = {"quad": (8, 27), "triangle": (2, 9)}
-_NEAR_PEAK, _UNEVEN = 0.5, 0.02
 _ACROSS_A_WALL = 0.02
 """Of the peak stress. A wall with more stress across it is not loaded in its own plane alone."""
 
@@ -85,7 +85,7 @@ class Surface:
                 f"Near {mesh.describe_node(found.nodes[across.argmax()])} the mesh has one integration point through"
                 " the thickness, so its bending stress is lost. Use several layers, or quadratic elements."
             )
-        _warn_of_centres(field, found, owners[rows])
+        warn_of_centres(field, found, owners[rows])
         labels = {
             name: field.labels[name][rows] for name in ("instance", "region", "section_point") if name in field.labels
         }
@@ -195,28 +195,6 @@ def _has_no_faces(field: StressField) -> bool:
     kinds = [(block, counts[places]) for block, places, _ in mesh.by_block(owners) if len(places)]
     thick = (is_shell(block, mesh) and np.isin(own, _SLAB_POINTS[block.shape]).any() for block, own in kinds)
     return all(block.shape == "line" for block, _ in kinds) or (field.section_point is None and any(thick))
-
-
-def _warn_of_centres(field: StressField, found: Any, owners: IntArray) -> None:
-    """Tensors in local axes are not fitted over a patch, so an element of one point keeps the stress of its centre."""
-    mesh = field.mesh
-    assert mesh is not None
-    if not field.system and field.axes is None:
-        return
-    weights, stress = found.weights, found.weights @ field.stress
-    flat = ~found.averaged & (np.maximum.reduceat(weights.data, weights.indptr[:-1]) * np.diff(weights.indptr) < 1.001)
-    for block, places, _ in mesh.by_block(owners):
-        flat[places] &= not is_shell(block, mesh)
-    if field.section_point is not None:
-        flat &= ((field.section_point == "") | (field.section_point == 0))[found.rows]
-    sizes = np.abs(stress).max(axis=1)
-    if (sizes[flat] > _NEAR_PEAK * sizes.max()).any() and np.ptp(stress[flat], axis=0).max() > _UNEVEN * sizes.max():
-        warn(
-            f"Near {mesh.describe_node(found.nodes[(sizes * flat).argmax()])} the elements have one integration point,"
-            " and stresses in local axes, so the surface got the stress of their centres. That misses the peak of"
-            " bending and of notches, and the life may be far too long. Output the stresses in global axes, or use"
-            " elements with more points."
-        )
 
 
 def _outer_nodes(field: StressField) -> StressField:
