@@ -17,7 +17,7 @@ import typer
 
 from .._jobs.run import CHECKPOINT_FOLDER, run
 from .._plugins.registry import registry
-from .._support.errors import FatigueError, choose
+from .._support.errors import FatigueError, FatigueWarning, choose
 from .._support.files import staged
 from . import terminal
 
@@ -135,6 +135,8 @@ def main() -> None:
             # A Windows console may lack the letters of a set's name.
             stream.reconfigure(errors="backslashreplace")
     warnings.showwarning = lambda message, *_, **__: print(f"warning: {terminal.printable(message)}", file=sys.stderr)
+    # PYTHONWARNINGS is meant for the noise of libraries, not for doubts about a result.
+    warnings.simplefilter("default", FatigueWarning)
     # Unwinding, unlike the default, ends a running solver and removes temporary files.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
     # Importing numba and SciPy makes a million objects that live to the end. Searching them for garbage, on the way

@@ -100,6 +100,7 @@ def test_the_fragment_runs_and_the_plot_is_drawn(fatigue, write, tmp_path):
     assert "reversals" in (tmp_path / "fit.svg").read_text(encoding="utf-8")
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_an_untold_measure_is_not_guessed_in_silence(fatigue, write):
     path = write("tests.csv", table("strain,stress,life", lambda e, s, n: f"{2 * e},{2 * s},{n}"))
     assert "--measure range" in fatigue("fit", path, "--E", E)[2]
