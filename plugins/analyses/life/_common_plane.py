@@ -11,8 +11,10 @@ from fatigue_core.toolkit import FloatArray
 from .._shared.chunks import CHUNK_POINTS
 from ._loadings import Spectrum, reciprocal
 
-_GRID = np.linspace(0, np.pi, 19)
-_HALVINGS = 9
+_ARCS = 18
+_KEPT_ARCS = (4, 4, 3, 2, 2, 2)
+"""At each halving."""
+_STEPS = np.pi / _ARCS / 2 ** np.arange(1, 13)
 
 
 @attrs.frozen(eq=False)
@@ -44,32 +46,48 @@ class CommonPlane:
     def _on_worst(self, cases: FloatArray) -> tuple[FloatArray, FloatArray]:
         """σ_ea and the damage, as (points, cycles)."""
         first, _, third = Cycle(cases[:, 0], 0).principal.T
-        angles, best = np.zeros(len(cases)), np.full(len(cases), -np.inf)
-
-        def attempt(trial: Any) -> None:
-            sigma_ea, damage = self._on(first, third, trial)
-            # Where there is no damage, σ_ea still shows the way to some.
-            score = np.where(damage.any(axis=1), damage.sum(axis=1), -1 / (1 + sigma_ea.max(axis=1)))
-            angles[:], best[:] = np.where(score > best, trial, angles), np.maximum(score, best)
-
-        for angle in _GRID if self.shear else (0, np.pi):
-            attempt(np.full(len(cases), angle))
-        for halving in range(1, _HALVINGS + 1) if self.shear else ():
-            for trial in [(angles + side * _GRID[1] / 2**halving).clip(0, np.pi) for side in (-1, 1)]:
-                attempt(trial)
+        ends = np.tile([[0], [np.pi]], len(cases))
+        angles = self._worst_angles(first, third) if self.shear else np.pi * self._scores(first, third, ends).argmax(0)
         sigma_ea, damage = self._on(first, third, angles)
         if threshold := self.spectrum.chain.threshold:
-            ends = (np.pi / 2,) if self.shear else (0, np.pi)
-            largest = np.max([self._on(first, third, np.full(len(cases), own))[0] for own in ends], axis=(0, 2))
+            tops = np.full((1, len(cases)), np.pi / 2) if self.shear else ends
+            largest = np.max([self._on(first, third, own)[0] for own in tops], axis=(0, 2))
             damage[largest < threshold] = 0
         return sigma_ea, damage
 
-    def _on(self, first: FloatArray, third: FloatArray, angles: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def _worst_angles(self, first: FloatArray, third: FloatArray) -> FloatArray:
+        """Halves the best arcs of the circle again and again.
+
+        A block may do harm only on a sliver of an arc, so each arc is judged with what a peak within it could add.
+        """
+        reach = np.pi / _ARCS / 2
+        angles = np.tile(reach * np.arange(1, 2 * _ARCS, 2)[:, None], len(first))
+        for kept in _KEPT_ARCS:
+            order = np.argsort(-self._scores(first, third, angles, 1 - np.cos(reach)), axis=0, kind="stable")
+            angles, reach = np.take_along_axis(angles, order[:kept], axis=0), reach / 2
+            angles = np.concatenate([angles - reach, angles + reach])
+        scores = self._scores(first, third, angles)
+        angles, best = angles[scores.argmax(axis=0), np.arange(len(first))], scores.max(axis=0)
+        # The top may be at the edge of a block's harm, in an arc that was dropped.
+        for step in _STEPS:
+            trials = (angles + np.array([[-step], [step]])).clip(0, np.pi)
+            for trial, score in zip(trials, self._scores(first, third, trials), strict=True):
+                angles, best = np.where(score > best, trial, angles), np.maximum(score, best)
+        return angles
+
+    def _scores(self, first: FloatArray, third: FloatArray, angles: FloatArray, gain: float = 0) -> FloatArray:
+        """Of ``angles`` (trials, points). Where there is no damage, σ_ea still shows the way to some."""
+        found = (self._on(first, third, own, gain) for own in angles)
+        return np.array([np.where(harm.any(1), harm.sum(1), -1 / (1 + size.max(1))) for size, harm in found])
+
+    def _on(self, first: FloatArray, third: FloatArray, angles: FloatArray, gain: float = 0) -> tuple[Any, Any]:
+        """``gain`` is added to the shear and its normal stress, as a share of the circle's radius."""
         own, share = self.spectrum, (1 + np.cos(angles)) / 2
         normal = (share * first + (1 - share) * third)[:, None] * own.peaks
         if self.shear:
-            size = ((first - third) / 2 * np.sin(angles))[:, None] * own.peaks
-            level = np.maximum(normal, normal * own.ratios) * (own.ratios != 1)
+            radius = ((first - third) / 2)[:, None] * np.abs(own.peaks)
+            size = radius * (np.sin(angles) + gain)[:, None]
+            level = (np.maximum(normal, normal * own.ratios) + gain * radius) * (own.ratios != 1)
         else:
             size, level = normal, normal * (1 + own.ratios) / 2
         found = own.chain.on_plane((np.abs(size) * (1 - own.ratios) / 2).ravel(), level.ravel())

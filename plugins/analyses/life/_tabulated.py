@@ -37,6 +37,11 @@ def untabulated(loading: Loading) -> Loading:
     return loading.plain if isinstance(loading, Tabulated) else loading
 
 
+def _records(values: FloatArray) -> Any:
+    """Where a value is the highest or the lowest so far."""
+    return (values == np.maximum.accumulate(values)) | (values == np.minimum.accumulate(values))
+
+
 @attrs.frozen(eq=False)
 class _Sheared:
     """Stands for a ``Cycle`` of a shear stress and an equal normal stress on all sides, without forming tensors."""
@@ -105,11 +110,16 @@ class Tabulated:
 
     @cached_property
     def _outermost(self) -> IntArray:
-        """The cycles that could be a point's largest: all but those with larger ones on both sides of their mean."""
+        """The cycles that could have the largest σ_ea: all but those with larger ones on both sides of their mean.
+
+        The same goes for smaller ones if the criterion has a mean-stress term, whose factor may be negative.
+        """
         peaks, ratios = self.spectrum.peaks, self.spectrum.ratios
         order = np.argsort(-np.abs(peaks) * (1 - ratios), kind="stable")
-        means = (peaks * (1 + ratios))[order]
-        return order[(means == np.maximum.accumulate(means)) | (means == np.minimum.accumulate(means))]
+        means, chain = (peaks * (1 + ratios))[order], self.spectrum.chain
+        if chain.searches_planes or chain.criterion.name in ("mises", "sines"):
+            return order[_records(means)]
+        return order[_records(means) | _records(means[::-1])[::-1]]
 
     def _interpolated(self, numbers: FloatArray) -> FloatArray:
         shear, normal, support = numbers

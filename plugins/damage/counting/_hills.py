@@ -26,8 +26,8 @@ def best_of(owners: IntArray, scores: FloatArray) -> FloatArray:
     return best
 
 
-def approach(damage: Damage, owners: IntArray, frames: FloatArray, found: FloatArray) -> tuple[IntArray, FloatArray]:
-    """The points and frames of the hills that may be highest, to about a degree."""
+def approach(damage: Damage, owners: IntArray, frames: FloatArray, found: FloatArray) -> tuple[Any, ...]:
+    """The points, frames and damage of the hills that may be highest, to about a degree."""
     widths = np.full(len(owners), _WIDEST)
     for _ in range(12):
         if not len(rows := np.flatnonzero(widths >= _NARROWEST)):
@@ -38,7 +38,7 @@ def approach(damage: Damage, owners: IntArray, frames: FloatArray, found: FloatA
         widths[rows[misfit < 5 * _SETTLED]] = 0
         kept = leading(owners, frames, found, 0.5)
         owners, frames, found, widths = owners[kept], frames[kept], found[kept], widths[kept]
-    return owners, frames
+    return owners, frames, found
 
 
 def polish(damage: Damage, owners: IntArray, frames: FloatArray, found: FloatArray) -> tuple[Any, ...]:

@@ -110,3 +110,13 @@ def keeping(made):
         return self.plain.details(cases)
 
     return details
+
+
+def test_the_smallest_cycle_may_be_the_worst_where_tension_is_rewarded(both):
+    stress = STRESS / 30 - np.linspace(50, 200, len(STRESS))[:, None] * [1, 1, 1, 0, 0, 0]
+    signal, material = np.c_[SIGNAL + 4, 30], STEEL | {"tau_w": 200}
+    quick, exact = both(
+        lambda own: channel_job([stress[: len(own)]], signal, "crossland", material=material), np.r_[:40]
+    )
+    assert quick["sigma_ea"][1:] == pytest.approx(exact["sigma_ea"][:40], rel=1e-9)
+    assert quick["life"][1:] == pytest.approx(exact["life"][:40], rel=1e-3)

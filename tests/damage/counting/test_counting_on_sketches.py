@@ -51,6 +51,14 @@ def test_the_sketch_alone_leads_to_the_life_of_brute_force(channels, slope, monk
     assert search(signals, judge(slope)).worst(cases)[1] == pytest.approx(expected, rel=1e-3, abs=0)
 
 
+@pytest.mark.parametrize(("seed", "point"), [(5, 12), (14, 0)])
+def test_a_few_large_cycles_make_hills_that_lie_close(seed, point):
+    signals, case = np.rint(noise(seed, 2, 2000, 12)), np.random.default_rng(seed).normal(0, 25, (32, 2, 6))[point]
+    with np.errstate(over="ignore"):
+        expected = brute_force(signals.T @ case, judge(30))
+        assert search(signals, judge(30)).worst(case[None])[1] == pytest.approx(expected, rel=1e-3, abs=0)
+
+
 def test_many_small_cycles_outweigh_a_few_large_ones_on_another_plane():
     signals = np.array([np.cos(np.pi * TIME), np.cos(2 * np.pi * TIME / 2000)])
     found = search(signals, judge(5)).worst(np.eye(6)[None, :2] * [[100], [300]])[1]
