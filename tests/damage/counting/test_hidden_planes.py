@@ -40,10 +40,13 @@ def test_many_cycles_just_over_an_endurance_limit_are_found(criterion, frames):
 def test_shear_is_counted_in_both_senses():
     """Tension comes in the small cycle. The large one holds it too if it runs from valley to valley, and else not."""
     shear, preload = np.linspace([-150, 400], [150, 200], 8).T
-    cases = [shear[:, None] * TORSION, np.tile(300 * HYDROSTATIC, (8, 1)), preload[:, None] * TENSION]
-    lives = run_channels(cases, [[1, -1, 1, 0], [0, 0, 0, 1], 1], "findley", skip=0).fields["life"]
+    static = np.zeros((8, 6))
+    static[:, 0], static[:, [1, 2, 5]] = preload, np.random.default_rng(0).normal([-500, -500, 0], 150, (8, 3))
+    cases = [shear[:, None] * TORSION, np.tile(300 * HYDROSTATIC, (8, 1)), static]
+    signals, steep = [[1, -1, 1, 0], [0, 0, 0, 1], 1], CURVE | {"b": -1 / 30}
+    lives = run_channels(cases, signals, "findley", skip=0, sn_curve=steep).fields["life"]
     sigma_ea = ON_SHEAR * np.abs(shear) * [[1], [0.5]] + ON_NORMAL * (preload + 300)
-    assert 1 / lives == pytest.approx(((sigma_ea / 2000) ** 8).sum(axis=0), rel=1e-3)
+    assert 1 / lives == pytest.approx(((sigma_ea / 2000) ** 30).sum(axis=0), rel=1e-3, abs=0)
 
 
 def test_a_block_that_harms_only_a_sliver_of_mohrs_circle_is_found():
