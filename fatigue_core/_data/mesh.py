@@ -133,7 +133,7 @@ class Mesh:
     def by_block(self, elements: IntArray) -> Iterator[tuple[ElementBlock, IntArray, IntArray]]:
         """For each block that holds some of ``elements``: the block, their places in ``elements``, their rows in it."""
         owners = np.searchsorted(self._block_starts, elements, side="right") - 1
-        for owner in np.unique(owners).tolist():
+        for owner in (np.flatnonzero(np.bincount(owners + 1)) - 1).tolist():
             places = np.flatnonzero(owners == owner)
             yield self.blocks[owner], places, elements[places] - self._block_starts[owner]
 

@@ -50,12 +50,19 @@ def _lowest(targets: Any, values: FloatArray, count: int) -> FloatArray:
     return lowest
 
 
+def stable_order(values: FloatArray) -> IntArray:
+    """As a stable ``argsort``, but for NaNs. Two of NumPy's vectorised sorts take a third of that one's time."""
+    order = np.argsort(values)
+    ranks = np.cumsum(np.r_[False, (own := values[order])[1:] != own[:-1]][: len(own)])
+    return np.sort(ranks << 32 | order) & (2**32 - 1)
+
+
 def worst_points(points: StressField, values: FloatArray, faces: Sequence[Sides]) -> IntArray:
     """For each node, the point of its lowest value, or −1. Points in elements go to the corners of ``faces``.
 
     A point whose value is NaN is passed over.
     """
-    mesh, order = points.mesh, np.argsort(values, kind="stable")
+    mesh, order = points.mesh, stable_order(values)
     assert mesh is not None
     rank = np.empty(len(order))
     rank[order] = np.arange(len(order))

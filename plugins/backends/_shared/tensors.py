@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 
 from fatigue_core import FatigueError, StressField
-from fatigue_core.toolkit import FloatArray, warn
+from fatigue_core.toolkit import FloatArray, thread_count, warn
 
 from .remarks import warn_of_faces
 
@@ -17,6 +18,7 @@ PLANE_STRAIN = ("S11", "S22", "S33", "S12")
 VTK_ORDER = ("S11", "S22", "S33", "S12", "S23", "S13")
 """Also the order of VMAP, Ansys and CalculiX's .frd."""
 
+_MANY_ROWS = 200_000
 _PIECE = 2**13
 _COMPONENT = re.compile(
     # COMSOL and Femap put the physics or the element's kind first.
@@ -52,10 +54,19 @@ def as_tensors(columns: Mapping[str, FloatArray]) -> FloatArray:
     require_complete(columns)
     tensors = (np.empty if set(COMPONENTS) <= set(columns) else np.zeros)((len(columns["S11"]), len(COMPONENTS)))
     given = [(index, columns[name]) for index, name in enumerate(COMPONENTS) if name in columns]
-    # In pieces that stay in the processor's cache until all their columns are written.
-    for at in range(0, len(tensors), _PIECE):
-        for index, column in given:
-            tensors[at : at + _PIECE, index] = column[at : at + _PIECE]
+
+    def fill(starts: range) -> None:
+        # In pieces that stay in the processor's cache until all their columns are written.
+        for at in starts:
+            for index, column in given:
+                tensors[at : at + _PIECE, index] = column[at : at + _PIECE]
+
+    starts = range(0, len(tensors), _PIECE)
+    if len(tensors) < _MANY_ROWS:
+        fill(starts)
+        return tensors
+    with ThreadPoolExecutor(min(2, thread_count())) as pool:
+        list(pool.map(fill, (starts[: len(starts) // 2], starts[len(starts) // 2 :])))
     return tensors
 
 

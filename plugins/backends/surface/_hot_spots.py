@@ -8,7 +8,7 @@ import numpy as np
 from fatigue_core import StressField
 from fatigue_core.toolkit import FloatArray, connected
 
-from .._shared.mapping import drawable_mesh, lowest_in_elements
+from .._shared.mapping import drawable_mesh, lowest_in_elements, stable_order
 
 MOST_HOT_SPOTS = 8
 DIP = 0.1
@@ -20,7 +20,7 @@ _MOST_CANDIDATES = 200_000
 def find_hot_spots(points: StressField, severity: FloatArray, worst: int) -> list[int]:
     """Point indices, ``worst`` first. Without geometry: the worst point of each of the worst elements or nodes."""
     order = np.flatnonzero(severity > 0)
-    order = order[np.argsort(-severity[order], kind="stable")]
+    order = order[stable_order(-severity[order])]
     order = np.r_[worst, order[order != worst]]
     if drawable_mesh(points) is not None:
         rank = np.full(len(points), np.inf)
