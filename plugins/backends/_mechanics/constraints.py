@@ -5,6 +5,7 @@ A degree of freedom is numbered 6 * node + (dof − 1).
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -23,7 +24,7 @@ _LONG = 100
 _FEW = 10
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Freedoms:
     active: Any
     """(6 * nodes) which ones an element, a spring or an equation uses."""
@@ -34,6 +35,7 @@ class Freedoms:
     constants: dict[int, float] = attrs.Factory(dict)
     """What some of the dependent ones add to that sum."""
 
+    @cached_property
     def expansion(self) -> tuple[Any, FloatArray, Any]:
         """The sparse T and the vector g in u = T q + g, and the degrees of freedom that q stands for."""
         from scipy.sparse import csr_array
@@ -44,12 +46,13 @@ class Freedoms:
         select = csr_array((np.ones(len(free)), np.arange(len(free)), np.r_[0, np.cumsum(own)]), (len(own), len(free)))
         if not self.dependent:
             return select, given, free
-        follow = self.following()
+        follow = self.following
         given = given + follow @ given
         for dof in self.constants.keys() & self.dependent.keys():
             given[dof] += self.constants[dof]
         return select + follow @ select, given, free
 
+    @cached_property
     def following(self) -> Any:
         """The square sparse matrix whose rows are ``dependent``."""
         from scipy.sparse import csr_array

@@ -84,7 +84,7 @@ def _idle_supports(
 ) -> list[fe.Support]:
     """One for each column of ``moves``, or none if they would bear some load."""
     moves[list(freedoms.dependent)] = 0
-    work = loads.ravel() @ (moves + freedoms.following() @ moves)
+    work = loads.ravel() @ (moves + freedoms.following @ moves)
     total = np.abs(loads[:, :3]).sum() + np.abs(loads[:, 3:]).sum() / size
     if not np.abs(work).max() < 1e-6 * total:
         return []
@@ -102,7 +102,7 @@ def _restraints(model: fe.Model, freedoms: Freedoms, gaps: Gaps, of_bodies: Any)
     """Sparse rows that an open motion leaves at zero. Dependent freedoms outside the bodies are substituted."""
     from scipy.sparse import csr_array, vstack
 
-    size, follow = len(of_bodies), freedoms.following()
+    size, follow = len(of_bodies), freedoms.following
     is_dependent = np.zeros(size, bool)
     is_dependent[list(freedoms.dependent)] = True
     bound = np.flatnonzero(of_bodies & (is_dependent | ~np.isnan(freedoms.prescribed)))

@@ -9,11 +9,11 @@ from fatigue_core.toolkit import IntArray
 
 from .._shared.loops import loop
 
-_LEAF_NODES = 12
+_LEAF_NODES = 20
 # Slightly off the axes, so that a row of a regular grid is split in order and not by rounding noise.
 _ANGLES = np.radians([0.003, 90.003, 45.003, 135.003])
 _DIRECTIONS = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
-_DIAGONALS_FROM = 100
+_DIAGONALS_FROM = 50
 """Smaller groups of elements try only the two axes."""
 
 

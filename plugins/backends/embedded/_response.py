@@ -81,7 +81,7 @@ def reactions(problem: Problem, displacements: FloatArray, forces: FloatArray, h
     ``heated`` are those that the temperatures alone give.
     """
     freedoms, (stretching, at_rest, stiffness) = problem.freedoms, springs_of(problem.model)
-    expand, given, free = freedoms.expansion()
+    expand, given, free = freedoms.expansion
     pulls = stiffness * (stretching @ displacements.ravel() - at_rest)
     lacking = forces.ravel() - problem.loads.ravel() + pulls @ stretching
     if len(problem.gaps):

@@ -119,7 +119,7 @@ def _factorised(problem: Problem, stiffness: Stiffness) -> tuple[Callable[[Float
     stiff = np.zeros(problem.loads.size, bool)
     stiff[stiffness.targets] = True
     short, long, targets = split_long(problem.freedoms, stiff, _LONG_EQUATION)
-    expand, given, free = short.expansion()
+    expand, given, free = short.expansion
     multipliers = long.shape[0]
     if not len(free):
         return np.zeros_like, given
@@ -182,7 +182,7 @@ def split_long(freedoms: Freedoms, stiff: Any, longest: int) -> tuple[Freedoms, 
     if not long:
         return freedoms, whole, np.empty(0)
     short = attrs.evolve(freedoms, dependent={dof: own for dof, own in freedoms.dependent.items() if dof not in long})
-    return short, whole, whole @ freedoms.expansion()[1]
+    return short, whole, whole @ freedoms.expansion[1]
 
 
 def mechanism(model: fe.Model, node: int) -> FatigueError:

@@ -147,7 +147,7 @@ class SolidSystem:
         if not len(problem.gaps):
             return self._under(problem.freedoms, stiffness, loads)
         closed = np.ones(len(problem.gaps), bool) if self._closed is None else self._closed
-        openings, expand, tried = openings_of(problem), problem.freedoms.expansion()[0], set[bytes]()
+        openings, expand, tried = openings_of(problem), problem.freedoms.expansion[0], set[bytes]()
         movable = abs(openings @ expand).sum(axis=1) > 1e-9
         for _ in range(_MOST_ROUNDS):
             moved = self._under(_with_gaps(problem, closed & movable), stiffness, loads)
@@ -172,7 +172,7 @@ class SolidSystem:
         stiff[dofs] = np.einsum("nii->ni", stiffness.matrix.diagonal).ravel() > 0
         lengths = sorted(len(terms) for dof, terms in freedoms.dependent.items() if stiff[dof])
         short, bounds, targets = split_long(freedoms, stiff, max([_LONG_EQUATION, *lengths[:-_MOST_LONG]]))
-        expand, given, free = short.expansion()
+        expand, given, free = short.expansion
         rows = np.zeros(len(freedoms.active), np.int64)
         rows[dofs] = np.arange(len(dofs))
         expand = csr_array((expand.data, rows[free][expand.indices], expand.indptr), (len(rows), len(dofs)))
