@@ -69,7 +69,8 @@ def test_the_real_shells_reach_their_faces_from_five_gauss_points(real):
     faces = {face: field.stress[(field.element == 18) & (field.section_point == face), 0] for face in ("top", "bottom")}
     assert faces["top"] == pytest.approx(114.6 / 0.90618, rel=1e-3)
     assert faces["bottom"] == pytest.approx(-114.6 / 0.90618, rel=1e-3)
-    assert not said
+    # Only the coarse plate's root is in doubt, not its faces.
+    assert "one point in their plane" in said and "face" not in said
 
 
 def test_the_real_bricks_points_lie_where_the_displacements_put_them(real):
