@@ -8,6 +8,7 @@ import numpy as np
 from fatigue_core.toolkit import FloatArray, IntArray
 
 _DRAWN_REVERSALS = 2000
+_LARGEST_LOOPS, _GROUPS = 12, 24
 _DRAWN_STEPS = 24
 
 
@@ -52,6 +53,18 @@ class Memory:
     def summed(self, steps: FloatArray) -> FloatArray:
         """From the steps (reversals, ...) along each branch, the way from the first reversal to each."""
         return summed(steps, self.origins)
+
+    def sampled(self) -> Self:
+        """The largest loops; and of the others, one that counts for each group of like size."""
+        order = np.argsort(-np.abs(self.halves[self.tips]), kind="stable")
+        edges = np.unique(np.r_[:_LARGEST_LOOPS, np.geomspace(_LARGEST_LOOPS, len(order), _GROUPS + 1).round()])
+        starts, ends = edges[:-1].astype(np.int64), edges[1:].astype(np.int64)
+        tips = self.tips[order[(starts + ends - 1) // 2]]
+        kept, needed = np.empty(0, np.int64), np.r_[0, self.bottom, tips]
+        while len(needed := np.setdiff1d(needed, kept)):
+            kept, needed = np.union1d(kept, needed), self.origins[needed]
+        origins, counts = np.searchsorted(kept, self.origins[kept]), np.add.reduceat(self.counts[order], starts)
+        return type(self)(self.levels[kept], self.samples[kept], origins, np.searchsorted(kept, tips), counts)
 
     def drawn(self) -> tuple[IntArray, FloatArray]:
         """Places along the branches, in time: the reversal that each is measured from, and half of the way from it."""

@@ -89,16 +89,15 @@ def _on_arc(arc: FloatArray, turns: FloatArray) -> tuple[FloatArray, FloatArray]
     return arc[0] * cos**2 + arc[1] * sin**2, arc[2] * cos**2 + arc[3] * sin**2 + 2 * arc[4] * cos * sin
 
 
-def worst_shear(found: Principal, bottom: int, judge: Judge) -> Side:
+def worst_shear(found: Principal, bottom: int, judge: Judge) -> FloatArray:
     """Of the planes that halve the angle between a principal axis and any direction square to it.
 
-    ``bottom`` is the widest branch.
+    It is given as the turns for ``sheared``. ``bottom`` is the widest branch.
     """
-    side_at = partial(_sheared, found, bottom)
-    return side_at(worst_turn(judge, side_at, found.top.shape[-1], len(_RINGS)))
+    return worst_turn(judge, partial(sheared, found, bottom), found.top.shape[-1], len(_RINGS))
 
 
-def _sheared(found: Principal, bottom: int, turns: FloatArray) -> Side:
+def sheared(found: Principal, bottom: int, turns: FloatArray) -> Side:
     (stress, strain), top, everyone = found.halves, found.top[0], np.arange(len(turns))
     (i, j, k), angles = _RINGS[turns.astype(np.int64) % len(_RINGS)].T, turns % 1 * np.pi / 2
     cos, sin = np.cos(angles), np.sin(angles)

@@ -12,13 +12,14 @@ from ..life._loadings import reciprocal
 from ._chain import Chain
 from ._contract import Loops
 from ._memory import Memory
-from ._preloaded import Judge, worst_lines, worst_shear
+from ._preloaded import Judge, sheared, worst_lines, worst_shear
 from ._sides import Principal, Side, along, first_loading, principal, shear_sides, uniaxial
 from ._table import tabulated
 
 _CHUNK_VALUES = 2**14
 _TABLE_POINTS = 2**16
 _FEW_BRANCHES = 6
+_MANY_LOOPS = 100
 _RUNG = 1.1
 _LOWEST_RUNG = 1e-4
 
@@ -44,7 +45,8 @@ class Proportional:
 
     @property
     def chunk_points(self) -> int:
-        return _TABLE_POINTS if self.is_tabulated else max(_CHUNK_VALUES // len(self.halves), 1)
+        values = _CHUNK_VALUES * (4 if self._scout else 1)
+        return _TABLE_POINTS if self.is_tabulated else max(values // len(self.halves), 1)
 
     def __call__(self, cases: FloatArray) -> tuple[FloatArray, FloatArray]:
         if not self.is_tabulated:
@@ -73,18 +75,34 @@ class Proportional:
         varying, static = self._split(cases)
         if static is None:
             return uniaxial(varying), np.zeros((2, len(cases)))
+        if scout := self._scout_for(judge):
+            return worst_lines(self.chain, scout.memory, scout.halves, scout.life, varying, static)
         return worst_lines(self.chain, self.memory, halves, judge, varying, static)
+
+    @cached_property
+    def _scout(self) -> "Proportional | None":
+        """A sample of many loops finds the plane under a preload. All are then summed on that plane."""
+        if self.static is None or len(self.memory.tips) < _MANY_LOOPS or len(self.halves) > len(self.memory.levels):
+            return None
+        return Proportional(self.chain, self.memory.sampled(), self.varying, self.static)
+
+    def _scout_for(self, judge: Judge) -> "Proportional | None":
+        return self._scout if judge == self.life else None
 
     def sides(self, cases: FloatArray, halves: FloatArray, judge: Judge) -> Iterator[Side]:
         if self.chain.in_shear:
-            return self._in_shear(principal(self.chain, self.memory, halves, *self._split(cases)), judge)
+            found = principal(self.chain, self.memory, halves, *self._split(cases))
+            if not (scout := self._scout_for(judge)):
+                return self._in_shear(found, judge)
+            sample = principal(self.chain, scout.memory, scout.halves, *self._split(cases))
+            return iter([sheared(found, self.memory.bottom, worst_shear(sample, scout.memory.bottom, scout.life))])
         lines = zip(*self._lines(cases, halves, judge), strict=True)
         return (along(self.chain, self.memory, halves, *own) for own in lines)
 
     def _in_shear(self, found: Principal, judge: Judge) -> Iterator[Side]:
         if self.static is None:
             return shear_sides(found, self.memory)
-        return iter([worst_shear(found, self.memory.bottom, judge)])
+        return iter([sheared(found, self.memory.bottom, worst_shear(found, self.memory.bottom, judge))])
 
     def worst(self, cases: FloatArray, halves: FloatArray, judge: Judge) -> tuple[FloatArray, FloatArray]:
         amplitude, life = np.zeros(1), np.full(1, np.inf)

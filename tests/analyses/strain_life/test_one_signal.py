@@ -344,3 +344,13 @@ def test_each_region_is_held_against_the_modulus_of_its_own_elements(position, t
         regions = {"regions": [{"set": "Soft", "material": {"E": modulus}}]}
         found = run({"path": deck, "position": position}, {"R": -1, "scale": 60}, tables=regions).summary["warnings"]
         assert any("solved with E" in own for own in found) == (modulus == E)
+
+
+@pytest.mark.parametrize("parameter", ["swt", "fatemi-socie"])
+def test_a_sample_of_the_loops_finds_the_plane_that_all_of_them_do(parameter, monkeypatch):
+    varying, static = np.random.default_rng(1).normal(0, 200, (2, 12, 6)) * [1, 1, 0, 1, 0, 0]
+    values = np.r_[np.random.default_rng(2).normal(0, 0.15, 900), 1, -0.4]
+    load = {"channels": [{"signal": values}, {"source": {"stress": static}, "signal": 1}]}
+    sampled = run(varying, load, parameter=parameter, skip=0).fields["life"]
+    monkeypatch.setattr("fatigue_plugins.analyses.strain_life._proportional._MANY_LOOPS", np.inf)
+    assert sampled == pytest.approx(run(varying, load, parameter=parameter, skip=0).fields["life"], rel=1e-3)
