@@ -15,7 +15,7 @@ from ._loadings import Loading, OneCycle, OnPlanes
 from ._tabulated import untabulated
 
 _CLOSEST = 8
-_SAMPLE = 10_000
+_SAMPLE = 4000
 _NOISE = 0.05
 """Of the largest stress: ranges below it should do little harm."""
 _NOTABLE = 1.05
@@ -61,7 +61,8 @@ def warn_of_doubts(chain: Chain, loading: Loading, load: History, fields: dict[s
 def _closest(values: FloatArray, sign: int) -> IntArray:
     """The rows of the lowest few values, or with −1 of the highest. A sample rules out most of them."""
     rows = np.arange(0, len(values), len(values) // _SAMPLE + 1)
-    limit = sign * np.sort(sign * values[rows])[:_CLOSEST][-1]
+    rows = rows[np.argsort(sign * values[rows], kind="stable")[:_CLOSEST]]
+    limit = values[rows[-1]]
     rows = np.union1d(rows, np.flatnonzero(values < limit if sign > 0 else values > limit))
     return rows[np.argsort(sign * values[rows], kind="stable")[:_CLOSEST]]
 
