@@ -1,23 +1,14 @@
 """Solid parts as flat decks, meshed by gmsh. Run as a script, this writes the bracket example's deck."""
 
-from contextlib import contextmanager
+import sys
 from pathlib import Path
 
 import numpy as np
 
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from meshes import modelling
+
 STEEL = "*Material, name=Steel\n*Elastic\n210000., {nu}\n*Solid Section, elset=Part, material=Steel\n"
-
-
-@contextmanager
-def _geometry():
-    import gmsh
-
-    gmsh.initialize(interruptible=False)
-    gmsh.option.setNumber("General.Terminal", 0)
-    try:
-        yield gmsh
-    finally:
-        gmsh.finalize()
 
 
 def _tetrahedra(gmsh, size, per_turn=0):
@@ -34,7 +25,7 @@ def _tetrahedra(gmsh, size, per_turn=0):
 
 def bracket(size, thickness=12, per_turn=0):
     """An angle with a fillet, two bolt holes and a bore. Its foot is held, and its top is pushed sideways."""
-    with _geometry() as gmsh:
+    with modelling() as gmsh:
         shapes, back, top = gmsh.model.occ, thickness + 10, thickness + 62
         solids = [shapes.addBox(0, -30, 0, thickness + 58, 60, thickness), shapes.addBox(0, -30, 0, thickness, 60, top)]
         solids.append(shapes.addBox(0, -30, 0, back, 60, back))
@@ -51,7 +42,7 @@ def bracket(size, thickness=12, per_turn=0):
 
 def box_beam(size):
     """Walls of 2 mm, with one element through them."""
-    with _geometry() as gmsh:
+    with modelling() as gmsh:
         shapes = gmsh.model.occ
         holes = [shapes.addBox(-48, -28, -1, 96, 56, 402), shapes.addCylinder(0, -40, 120, 0, 80, 0, 20)]
         shapes.cut([(3, shapes.addBox(-50, -30, 0, 100, 60, 400))], [(3, own) for own in holes])
