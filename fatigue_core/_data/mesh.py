@@ -171,7 +171,7 @@ def _described(what: str, label: int, instance: str) -> str:
 def connected(count: int, *tables: IntArray) -> IntArray:
     """For each of ``count`` items, the lowest one that it is linked to. Each row of a table links its items."""
     leaders = np.arange(count)
-    # A large model's solver has paid for loading numba already.
+    # Where other work has loaded numba already, the compiled form costs little more.
     if _compiling(work := sum(rows.size for rows in tables)) or (work > 100_000 and "numba" in sys.modules):
         from .kernels import join_rows
 

@@ -137,6 +137,13 @@ def warn_of_steady(steady: Sequence[str], load: Load) -> None:
         )
 
 
+def check_load(points: StressField, load: Load, signals: FloatArray | None = None) -> None:
+    """Whether these stresses may be scaled by this load."""
+    refuse_reversed_contact(points.has_contact, load, signals)
+    warn_of_harmonic(points, load)
+    warn_of_steady(points.steady, load)
+
+
 def refuse_reversed_contact(has_contact: bool, load: Load, signals: FloatArray | None = None) -> None:
     factors = [load.scale] if load.frames else [signals] if signals is not None else []
     if has_contact and any(np.min(own) < 0 for own in factors + [end for b in load.levels for end in (b.scale, b.R)]):

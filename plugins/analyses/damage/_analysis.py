@@ -25,12 +25,10 @@ from .._shared.chunks import CHUNK_POINTS
 from .._shared.points import (
     NEARBY_LOADS,
     PointFindings,
+    check_load,
     point_findings,
-    refuse_reversed_contact,
-    warn_of_harmonic,
     warn_of_jump,
     warn_of_range,
-    warn_of_steady,
 )
 from .._shared.review import cycle_between, review, without_model
 from .._shared.spectrum import ends_of
@@ -84,9 +82,7 @@ def analyse_damage(job: DamageJob) -> PointFindings:
         points, models = softened.points, [softened.reader, softened.solver]
     else:
         points, *models = remembered("source", lambda: load_source(job.source))
-    refuse_reversed_contact(points.has_contact, job.load)
-    warn_of_harmonic(points, job.load)
-    warn_of_steady(points.steady, job.load)
+    check_load(points, job.load)
     fields = _uncoupled(law, points)
     uncoupled = float(fields["life"].min())
     if coupled and 0 < uncoupled < math.inf:

@@ -10,9 +10,9 @@ from fatigue_core.analysis import BadKeyError, NamedModel, build_model, in_words
 from fatigue_core.toolkit import FloatArray, warn
 
 from .._shared.batches import is_specimen
-from .._shared.points import refuse_reversed_contact, warn_of_harmonic, warn_of_steady
+from .._shared.points import check_load
 from ..life._cases import Cases, read_cases
-from ..life._signals import read_channel_signals
+from ..life._signals import scaled_signals
 from ._plate_doubts import warn_of_length, warn_of_site
 from ._site import Site, Wall
 from ._stresses import CrackStresses
@@ -76,10 +76,7 @@ def _line_above(depths: FloatArray, stress: FloatArray) -> FloatArray:
 
 def read_crack_cases(job: Any) -> Cases:
     cases, load = read_cases(job, surface=True, whole=np.inf), job.load
-    if cases.points.has_contact:
-        refuse_reversed_contact(True, load, load.scale * read_channel_signals(load.channels) if load.channels else None)
-    warn_of_harmonic(cases.points, load)
-    warn_of_steady(cases.points.steady, load)
+    check_load(cases.points, load, scaled_signals(load) if cases.points.has_contact else None)
     return cases
 
 

@@ -16,6 +16,7 @@ from .._shared.batches import Batch, is_specimen, point_batch
 from .._shared.part import mark_estimates
 from .._shared.points import (
     PointFindings,
+    check_load,
     warn_of_few_repeats,
     warn_of_range,
 )
@@ -31,11 +32,12 @@ from ._doubts import warn_of_curve_units, warn_of_doubts, warn_of_estimate, warn
 from ._held_mean import at_constant_mean
 from ._job import LifeJob
 from ._load_factor import load_factor, within_strength
-from ._loaded import Loaded, check_load, scaled_signals
+from ._loaded import Loaded
 from ._loadings import ConstantAmplitude, Loading
 from ._reduction import counter_for, loading_of_history, loading_of_levels
 from ._result import LifeResult
-from ._sweep import sweep
+from ._signals import scaled_signals
+from ._sweep import judged, sweep
 from ._tabulated import Tabulated, untabulated
 from ._variation import amplitude_varies
 from ._weld_findings import add_welds, excuse_peaks, warn_of_method
@@ -249,6 +251,6 @@ def _is_corrected(chain: Chain) -> bool:
 
 
 def _constant_amplitude(loading: ConstantAmplitude, stress: FloatArray, support: Any) -> tuple[FloatArray, ...]:
-    sigma_ea, life = loading(stress) if support is None else loading.supported(stress, support)
+    sigma_ea, life = judged(loading, stress, support)
     with np.errstate(divide="ignore"):
         return sigma_ea, life, np.log10(life)

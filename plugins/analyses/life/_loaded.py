@@ -10,30 +10,19 @@ from fatigue_core import Cycle, History, StressField
 from fatigue_core.analysis import Findings
 from fatigue_core.toolkit import FloatArray, warn
 
-from .._shared.points import PointFindings, refuse_reversed_contact, warn_of_harmonic, warn_of_steady
+from .._shared.points import PointFindings
 from .._shared.review import add_shortfall, review, signed
 from .._shared.spectrum import ends_of
 from .._shared.support import Supporter
 from .._shared.surface import surface_above
 from ._cases import Cases
 from ._safety import Overload, add_safety_factor, at_constant_ratio
-from ._signals import described, read_channel_signals
+from ._signals import described
 from ._zones import Assessment, Zone
 
 _MOST_CASES = 3
 _LEAST_SHARE = 0.3
 """Of the largest channel's stress range at a hot spot. A smaller channel does not decide whether to trust it."""
-
-
-def scaled_signals(load: Any) -> FloatArray | None:
-    return load.scale * read_channel_signals(load.channels) if load.channels else None
-
-
-def check_load(points: StressField, load: Any, signals: FloatArray | None) -> None:
-    """Whether these stresses may be scaled by this load."""
-    refuse_reversed_contact(points.has_contact, load, signals)
-    warn_of_harmonic(points, load)
-    warn_of_steady(points.steady, load)
 
 
 @attrs.frozen(eq=False)

@@ -21,6 +21,10 @@ from fatigue_core.analysis import (
 from fatigue_core.toolkit import FloatArray, checked_signal, choose, read_signals, warn
 
 
+def scaled_signals(load: Any) -> FloatArray | None:
+    return load.scale * read_channel_signals(load.channels) if load.channels else None
+
+
 def read_channel_signals(channels: tuple[Channel, ...]) -> FloatArray:
     """(k, t), with each channel's scale applied."""
     rows = []

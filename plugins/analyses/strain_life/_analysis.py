@@ -14,15 +14,16 @@ from fatigue_core.toolkit import FloatArray
 
 from .._shared.batches import Batch, is_specimen, point_batch
 from .._shared.part import mark_estimates
-from .._shared.points import PointFindings
+from .._shared.points import PointFindings, check_load
 from .._shared.review import cycle_between, without_model
 from .._shared.strength import peak_of_history, warn_of_units
 from .._shared.support import Supporter, try_support
 from .._shared.surface import add_surface
 from ..life._cases import read_cases
 from ..life._load_factor import load_factor, within_strength
-from ..life._loaded import Loaded, check_load, scaled_signals
+from ..life._loaded import Loaded
 from ..life._reduction import counter_for, warn_of_swings
+from ..life._signals import scaled_signals
 from ..life._zones import Assessment, Zone, assess, try_everywhere, zones_of
 from ._chain import Chain, build_chain
 from ._contract import Loops

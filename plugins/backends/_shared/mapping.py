@@ -51,7 +51,7 @@ def _lowest(targets: Any, values: FloatArray, count: int) -> FloatArray:
 
 
 def stable_order(values: FloatArray) -> IntArray:
-    """As a stable ``argsort``, but for NaNs. Two of NumPy's vectorised sorts take a third of that one's time."""
+    """As a stable ``argsort``, but for NaNs. Two of NumPy's vectorised sorts take under half that one's time."""
     order = np.argsort(values)
     ranks = np.cumsum(np.r_[False, (own := values[order])[1:] != own[:-1]][: len(own)])
     return np.sort(ranks << 32 | order) & (2**32 - 1)

@@ -10,6 +10,8 @@ import numpy as np
 
 from fatigue_core.toolkit import FloatArray, IntArray, as_matrices, warn
 
+from .._shared.vectors import unit
+
 _LEAST, _TOLD = np.radians([1, 10])
 _MOST_STRETCH = 2.0
 
@@ -41,9 +43,5 @@ def _axes(coordinates: FloatArray, nodes: IntArray) -> tuple[Any, Any]:
     """Columns that bisect the diagonals of the first four nodes, which no kind of element collapses; and their area."""
     one, other = (coordinates[nodes[:, end]] - coordinates[nodes[:, end - 2]] for end in (2, 3))
     normal = np.cross(one, other)
-    along, across = _unit(_unit(one) + _unit(other)), _unit(normal)
+    along, across = unit(unit(one) + unit(other)), unit(normal)
     return np.stack([along, np.cross(across, along), across], axis=2), np.linalg.norm(normal, axis=1)
-
-
-def _unit(vectors: FloatArray) -> FloatArray:
-    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True).clip(1e-300)

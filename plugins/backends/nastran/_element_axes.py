@@ -5,7 +5,7 @@ import numpy as np
 from fatigue_core import ElementBlock
 from fatigue_core.toolkit import FloatArray, IntArray
 
-from ._systems import unit
+from .._shared.vectors import unit
 
 _SLOPES = {
     # At each corner and then the centre: the nodes' weights in the tangents along ξ and η, up to a factor.

@@ -9,12 +9,9 @@ import numpy as np
 from fatigue_core import FatigueError
 from fatigue_core.toolkit import FloatArray
 
+from .._shared.vectors import unit
+
 _DEEPEST = 100
-
-
-def unit(vectors: FloatArray) -> FloatArray:
-    lengths = np.linalg.norm(vectors, axis=-1, keepdims=True)
-    return vectors / np.where(lengths > 0, lengths, 1)
 
 
 @attrs.frozen(eq=False)

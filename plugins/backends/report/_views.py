@@ -8,6 +8,7 @@ from fatigue_core.toolkit import FloatArray
 
 from .._shared.boundary import SOLID_SHAPES, Sides, area_vectors, solid_faces
 from .._shared.mapping import drawable_mesh
+from .._shared.vectors import unit
 from ._skin import Skin
 
 _RAYS = 120
@@ -67,7 +68,7 @@ def view_of(skin: Skin, points: StressField, index: int) -> View:
         place = skin.places[vertex]
     step = float(np.linalg.norm(corners - place, axis=2).max())
     reach, usual = float(np.clip(_ELEMENTS_SHOWN * step, 1e-4 * size, 0.2 * size)), view_axes(skin.box, place)
-    normals, two_sided = _unit(area_vectors(corners, 3)), beside[0] >= skin.solid_triangles and not skin.bottoms
+    normals, two_sided = unit(area_vectors(corners, 3)), beside[0] >= skin.solid_triangles and not skin.bottoms
     if skin.extent.min() <= 1e-9 * size:
         behind = skin.bottoms and normals[0] @ usual[2] < 0
         return View(place, usual * [[-1], [1], [-1]] if behind else usual, reach)
@@ -83,7 +84,7 @@ def _open_view(
     """Its merit, the direction, and where to cut if every direction is blocked. ``normals`` are the spot's faces'."""
     from ._kernels import first_hits
 
-    normal = _unit(normals.sum(axis=0) + 1e-6 * normals[0])
+    normal = unit(normals.sum(axis=0) + 1e-6 * normals[0])
     turns, heights = np.arange(_RAYS) * np.pi * (3 - 5**0.5), np.linspace(-1, 1, _RAYS + 2)[1:-1]
     rays = np.column_stack([np.sqrt(1 - heights**2) * own(turns) for own in (np.cos, np.sin)] + [heights])
     rays = np.vstack([normal, usual, rays])
@@ -131,7 +132,3 @@ def laid_open(points: StressField, index: int) -> tuple[View, list[Sides]] | Non
     blocks = [attrs.evolve(own, nodes=own.nodes[at], labels=own.labels[at]) for own, _, at in mesh.by_block(elements)]
     faces = [own._replace(elements=elements[own.elements]) for own in solid_faces(Mesh(mesh.coordinates, blocks))]
     return (View(place, axes, 5 * step, step, inside=True), faces) if faces else None
-
-
-def _unit(vectors: FloatArray) -> FloatArray:
-    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True).clip(1e-300)

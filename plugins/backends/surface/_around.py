@@ -12,6 +12,7 @@ from fatigue_core.toolkit import FloatArray, IntArray
 
 from .._mechanics.shapes import shape
 from .._shared.boundary import flat_faces, is_shell, outer_sides
+from .._shared.vectors import unit
 
 Hinge = frozenset[int]
 """Where two sides meet: the two ends of an edge, or in a plane one node."""
@@ -30,7 +31,7 @@ class Side:
 
     @property
     def normal(self) -> FloatArray:
-        return _unit(np.sum(list(self.normals.values()), axis=0))
+        return unit(np.sum(list(self.normals.values()), axis=0))
 
 
 @attrs.frozen(eq=False)
@@ -89,7 +90,7 @@ class Around:
         return [own for own in found if len(own) == 1 or abs(self._direction(own) @ self._direction(hinge)) > 0.7]
 
     def _direction(self, hinge: Hinge) -> FloatArray:
-        return _unit(np.subtract(*self.mesh.coordinates[list(hinge)]))
+        return unit(np.subtract(*self.mesh.coordinates[list(hinge)]))
 
 
 def _grown(tables: list[IntArray], nodes: Any) -> Any:
@@ -97,10 +98,6 @@ def _grown(tables: list[IntArray], nodes: Any) -> Any:
     for table in tables:
         found[table[nodes[table].any(axis=1)]] = True
     return found
-
-
-def _unit(vectors: FloatArray) -> FloatArray:
-    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True).clip(1e-300)
 
 
 def _sides(mesh: Mesh, nodes: IntArray, elements: IntArray, corners: int) -> list[Side]:
@@ -115,7 +112,7 @@ def _sides(mesh: Mesh, nodes: IntArray, elements: IntArray, corners: int) -> lis
     else:
         normals = np.cross(tangents[:, :, 0], tangents[:, :, 1])
         sizes = np.linalg.norm(normals, axis=2).mean(axis=1) * (0.5 if corners == 3 else 4)
-    normals = _unit(normals) * np.where(np.einsum("fhi,fi->f", normals, outward) < 0, -1, 1)[:, None, None]
+    normals = unit(normals) * np.where(np.einsum("fhi,fi->f", normals, outward) < 0, -1, 1)[:, None, None]
     found = []
     for row, own in enumerate(nodes.tolist()):
         hinges = {frozenset(own[at] for at in end): normal for end, normal in zip(ends, normals[row], strict=True)}

@@ -14,9 +14,9 @@ _STEEP = 0.1
 """A shell's peak is missed by about half of what the stress falls from one element to the next."""
 
 
-def warn_of_centres(field: StressField, found: Any, owners: IntArray) -> None:
-    """``found`` is the recovery from this field, and ``owners`` are its points' elements."""
-    mesh, weights, stress = field.mesh, found.weights, found.weights @ field.stress
+def warn_of_centres(field: StressField, found: Any, stress: FloatArray, owners: IntArray) -> None:
+    """``found`` is the recovery from this field; ``stress`` and ``owners`` are its points' tensors and elements."""
+    mesh, weights = field.mesh, found.weights
     assert mesh is not None
     flat = ~found.averaged & (np.maximum.reduceat(weights.data, weights.indptr[:-1]) * np.diff(weights.indptr) < 1.001)
     shells, sizes = np.zeros(len(flat), bool), np.abs(stress).max(axis=1)

@@ -85,7 +85,7 @@ class Surface:
                 f"Near {mesh.describe_node(found.nodes[across.argmax()])} the mesh has one integration point through"
                 " the thickness, so its bending stress is lost. Use several layers, or quadratic elements."
             )
-        warn_of_centres(field, found, owners[rows])
+        warn_of_centres(field, found, stress, owners[rows])
         labels = {
             name: field.labels[name][rows] for name in ("instance", "region", "section_point") if name in field.labels
         }

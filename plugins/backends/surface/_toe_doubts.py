@@ -9,8 +9,9 @@ from fatigue_core import ElementBlock, Mesh, StressField, fe
 from fatigue_core.toolkit import IntArray, warn
 
 from .._shared.boundary import area_vectors
+from .._shared.vectors import unit
 from ._toe_sides import PROBES, REACH, Ray
-from ._toe_skin import Skin, unit
+from ._toe_skin import Skin
 
 _OPPOSED = -0.9
 _ENOUGH_LAYERS = 9.5

@@ -10,7 +10,8 @@ import numpy as np
 from fatigue_core.toolkit import FloatArray, IntArray
 
 from .._shared.boundary import area_vectors
-from ._toe_skin import Skin, unit
+from .._shared.vectors import unit
+from ._toe_skin import Skin
 
 _CORNER, _CREASE = np.cos(np.radians([35, 20]))
 Edge = tuple[int, int]

@@ -10,8 +10,9 @@ from fatigue_core.toolkit import FloatArray, as_components, as_matrices, warn
 
 from .._mechanics.shapes import extrapolation, rule_with, shape
 from .._shared.shells import shell_sides
+from .._shared.vectors import unit
 from ._toe_sides import Ray
-from ._toe_skin import Skin, Spot, unit
+from ._toe_skin import Skin, Spot
 
 _ABAQUS = re.compile(r"S[34689]|STRI", re.IGNORECASE)
 

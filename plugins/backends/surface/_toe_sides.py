@@ -8,8 +8,9 @@ import numpy as np
 
 from fatigue_core.toolkit import FloatArray, IntArray
 
+from .._shared.vectors import unit
 from ._toe_lines import Leg
-from ._toe_skin import Outline, Skin, Spot, unit
+from ._toe_skin import Outline, Skin, Spot
 
 PROBES = (0.05, 0.4, 1.0, 1.5)
 """In thicknesses from the toe: just off it, the two read-out points, and the end of an averaged section."""

@@ -12,12 +12,9 @@ from fatigue_core.toolkit import FloatArray, IntArray
 
 from .._mechanics.shapes import Shape, shape
 from .._shared.boundary import PIECES, TRIANGLES, Sides, area_vectors
+from .._shared.vectors import unit
 
 _FACING = -0.95
-
-
-def unit(vectors: FloatArray) -> FloatArray:
-    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True).clip(1e-300)
 
 
 def form_of(faces: Sides) -> Shape:

@@ -9,8 +9,9 @@ from fatigue_core import FatigueError, StressField
 from fatigue_core.toolkit import FloatArray, as_components, as_matrices
 
 from .._shared.boundary import solid_faces
+from .._shared.vectors import unit
 from ._interior import Interior
-from ._toe_skin import Skin, Spot, unit
+from ._toe_skin import Skin, Spot
 from ._wall_skin import Holds, along_wall, crossings, mirrored_nodes, nearest_spots, sharp_edges
 
 _DEPTHS = np.unique(np.r_[np.linspace(0, 1, 21), np.linspace(0, 1, 41) ** 2].round(9))

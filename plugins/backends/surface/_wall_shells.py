@@ -9,8 +9,9 @@ from fatigue_core.toolkit import FloatArray
 
 from .._shared.boundary import flat_faces, outer_sides
 from .._shared.shells import shell_sides
+from .._shared.vectors import unit
 from ._toe_shells import Shells
-from ._toe_skin import Skin, Spot, unit
+from ._toe_skin import Skin, Spot
 from ._wall_skin import Holds, along_wall, nearest_spots, sharp_edges
 
 _SMOOTH = np.cos(np.radians(40))

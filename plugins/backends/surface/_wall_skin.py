@@ -9,7 +9,8 @@ from fatigue_core import Mesh, StressField, fe
 from fatigue_core.toolkit import FloatArray, IntArray
 
 from .._shared.boundary import Sides, area_vectors
-from ._toe_skin import Skin, Spot, unit
+from .._shared.vectors import unit
+from ._toe_skin import Skin, Spot
 
 _SHARP = np.cos(np.radians(40))
 
